@@ -1,0 +1,1 @@
+//! A co-simulation testbench for four Holtek I2C display controllers.

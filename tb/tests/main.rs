@@ -1,0 +1,1 @@
+//! The tests of the bench, in one program so that they link once.

@@ -1,0 +1,1 @@
+//! Verilates a design at run time, caches the build and loads it.
