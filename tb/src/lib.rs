@@ -1,1 +1,19 @@
 //! A co-simulation testbench for four Holtek I2C display controllers.
+
+mod bench;
+mod bus;
+mod cli;
+mod error;
+mod files;
+mod outcome;
+mod panel;
+mod sequence;
+mod time;
+
+pub use error::Error;
+
+/// Runs the `ht16-cosim` program on this process's arguments.
+#[doc(hidden)]
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

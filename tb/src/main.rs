@@ -1,1 +1,5 @@
-fn main() {}
+//! The `ht16-cosim` program.
+
+fn main() -> std::process::ExitCode {
+    ht16_cosim::main()
+}

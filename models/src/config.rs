@@ -1,0 +1,95 @@
+//! One variant of a chip: its package, its readings and its choices at open points.
+
+use crate::chip::{Chip, Pinout};
+use crate::rule::Rule;
+
+/// A named choice between variants of a chip.
+#[derive(Debug)]
+pub struct ChipOption {
+    /// The name in manifests and sequences, such as `held_key`.
+    pub name: &'static str,
+    /// Its values. The first is the default, and our choice.
+    pub values: &'static [&'static str],
+    /// Who decides it.
+    pub kind: OptionKind,
+}
+
+/// Who decides an option.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OptionKind {
+    /// The package, which the user names.
+    Package,
+    /// A reading, which the user names. The rule is the requirement that it changes.
+    Reading(Rule),
+    /// An open point with few answers. The bench finds out which one a clone gives.
+    Open(Rule),
+}
+
+const MAX_OPTIONS: usize = 8;
+
+/// A chip with a value for each of its options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Config {
+    /// The chip.
+    pub chip: &'static Chip,
+    choices: [u8; MAX_OPTIONS],
+}
+
+impl Config {
+    /// The chip with every option at its default.
+    pub const fn new(chip: &'static Chip) -> Self {
+        Self { chip, choices: [0; MAX_OPTIONS] }
+    }
+
+    /// Sets a package or a reading by name, in any letter case. The error says what would have been accepted.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let named =
+            || self.chip.options.iter().enumerate().filter(|(_, o)| !matches!(o.kind, OptionKind::Open(_)));
+        let Some((index, option)) = named().find(|(_, option)| option.name.eq_ignore_ascii_case(name)) else {
+            let names: Vec<_> = named().map(|(_, option)| option.name).collect();
+            let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+            return Err(format!("the {} has no option `{name}`; it has {known}", self.chip.title));
+        };
+        let Some(choice) = option.values.iter().position(|known| known.eq_ignore_ascii_case(value)) else {
+            return Err(format!(
+                "`{}` cannot be `{value}`; use one of {}",
+                option.name,
+                option.values.join(", ")
+            ));
+        };
+        *self = self.with(index, choice);
+        Ok(())
+    }
+
+    /// The same with `chip.options[option]` at `values[choice]`.
+    #[must_use]
+    pub fn with(mut self, option: usize, choice: usize) -> Self {
+        self.choices[option] = choice as u8;
+        self
+    }
+
+    /// Each option with the index of its value.
+    pub fn choices(&self) -> impl Iterator<Item = (&'static ChipOption, usize)> + '_ {
+        self.chip.options.iter().zip(self.choices.iter().map(|&choice| usize::from(choice)))
+    }
+
+    /// Whether the chip has this option, and at this value.
+    pub fn is(&self, name: &str, value: &str) -> bool {
+        self.choices().any(|(option, choice)| option.name == name && option.values[choice] == value)
+    }
+
+    /// The pins, keys and straps that this variant has.
+    pub fn pinout(&self) -> Pinout {
+        (self.chip.pinout)(self)
+    }
+}
+
+/// Prints as a sequence's `chip` line has it: the name, then each package or reading that is not the default.
+impl std::fmt::Display for Config {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.chip.name)?;
+        self.choices()
+            .filter(|(option, choice)| *choice != 0 && !matches!(option.kind, OptionKind::Open(_)))
+            .try_for_each(|(option, choice)| write!(f, " {}={}", option.name, option.values[choice]))
+    }
+}

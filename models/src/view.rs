@@ -1,0 +1,172 @@
+//! What a chip's settings ask of its pins, with no timing beyond rates.
+
+use crate::chip::{Chip, CommandKind};
+use crate::pins::PinState;
+use crate::rule::Rule;
+
+/// A value, with the requirement that demands it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stated<T> {
+    /// What the datasheet asks for.
+    pub value: T,
+    /// The requirement that another value breaks.
+    pub rule: Rule,
+}
+
+const MAX_COMMANDS: usize = 20;
+
+/// The value that each command last stored, by its index in `Chip::commands`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    values: [u8; MAX_COMMANDS],
+    written: u32,
+    system: usize,
+    oscillator_bit: u8,
+}
+
+impl Settings {
+    /// The settings after power-on.
+    pub fn new(chip: &Chip) -> Self {
+        let mut values = [0; MAX_COMMANDS];
+        for (value, command) in values.iter_mut().zip(chip.commands) {
+            *value = command.default;
+        }
+        let (system, _) = chip.command_of(CommandKind::System).expect("every chip has a system command");
+        Self { values, written: 0, system, oscillator_bit: chip.oscillator_bit }
+    }
+
+    /// The used bits of a command's value.
+    pub fn get(&self, command: usize) -> u8 {
+        self.values[command]
+    }
+
+    /// Stores the used bits of a command's value.
+    pub fn set(&mut self, command: usize, value: u8) {
+        self.values[command] = value;
+        self.written |= 1 << command;
+    }
+
+    /// Whether the oscillator runs.
+    pub fn awake(&self) -> bool {
+        self.values[self.system] & self.oscillator_bit != 0
+    }
+
+    /// Starts the oscillator, as a key does.
+    pub fn wake(&mut self) {
+        self.values[self.system] |= self.oscillator_bit;
+    }
+
+    /// `written` if the command has been given since power-on, and else `default`.
+    pub fn rule(&self, command: usize, written: Rule, default: Rule) -> Rule {
+        if self.written >> command & 1 == 1 { written } else { default }
+    }
+}
+
+/// What the settings ask of the pins.
+#[derive(Clone, Debug, PartialEq)]
+pub struct View {
+    /// Whether the oscillator runs.
+    pub awake: bool,
+    /// Whether the display is switched on, awake or not.
+    pub display: Stated<bool>,
+    /// The mode. Its rule is broken by a wrong set or order of COMs.
+    pub layout: Stated<&'static Layout>,
+    /// The bonded pins that serve as ROW or SEG now.
+    pub segments: u128,
+    /// Those of `segments` that a setting could give another job, by the requirement that keeps them from it.
+    pub shared: Vec<Stated<u128>>,
+    /// The pins that have another job now, and are no COM.
+    pub jobs: Vec<(u8, Stated<Job>)>,
+    /// How the pixels are driven.
+    pub drive: Drive,
+    /// The length of a frame.
+    pub frame: Stated<Frame>,
+    /// The blink period in nominal milliseconds, if it blinks.
+    pub blink: Stated<Option<u32>>,
+    /// The COM pins, then the `segments`, with the oscillator off.
+    pub asleep: (PinState, PinState),
+    /// The COM pins that float with the oscillator off, in spite of `asleep`.
+    pub floating_asleep: u128,
+    /// The values of the ports that are not pins: each port's index in `Chip::ports`, and its value.
+    pub aux: Vec<(usize, Stated<u32>)>,
+    /// For each key of the pinout, the number of its bit in key data (8 a byte), or `None` while its pin has another job.
+    pub key_bits: Vec<Option<u8>>,
+    /// The last RAM address before a write wraps, and before a read does.
+    pub wrap_after: (u8, u8),
+}
+
+/// A display mode: its COM pins and its RAM map.
+#[derive(Debug)]
+pub struct Layout {
+    /// Such as `20x4`.
+    pub name: &'static str,
+    /// The pin of each COM, from COM0 up.
+    pub commons: &'static [u8],
+    /// The bytes of RAM that it shows.
+    pub ram_len: u8,
+    /// The COM number and the pin of the pixel that an address and a bit stand for, if any. Pins need not be bonded.
+    pub pixel: fn(u8, u8) -> Option<(u8, u8)>,
+    /// The requirement that a wrong pixel breaks.
+    pub map: Rule,
+}
+
+impl Layout {
+    /// The COM pins as a mask.
+    pub fn common_pins(&self) -> u128 {
+        self.commons.iter().map(|pin| 1 << pin).sum()
+    }
+}
+
+impl PartialEq for Layout {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// The job of a pin that is neither COM nor ROW nor SEG.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Job {
+    /// It shows the INT flag.
+    Interrupt { active_high: bool },
+    /// It holds a digital level: an LED, or a silent buzzer. `select` is broken if the pin is not a digital output at all.
+    Steady { high: bool, select: Rule },
+    /// It carries a square wave; the inverted pin is the other half of the pair.
+    Tone { hz: u32, inverted: bool },
+    /// It carries no segment.
+    Released,
+}
+
+/// How the pixels are driven.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Drive {
+    /// LEDs, with a key scan on the first COMs.
+    Led {
+        /// The ROW pulse, in sixteenths of its full length.
+        sixteenths: Stated<u8>,
+    },
+    /// Liquid crystal.
+    Lcd {
+        /// The steps in the bias ladder.
+        bias: Stated<u8>,
+        /// The ticks of a slot in which the display is driven, by our timing.
+        display_ticks: u32,
+        /// The ticks of a slot in which keys are scanned, if the chip has any.
+        key_ticks: Option<Stated<u32>>,
+        /// The LCD voltage in thousandths of the supply.
+        voltage_permille: u32,
+    },
+}
+
+/// The length of a frame: one scan of all the COMs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    /// The shortest and longest that it may be, in ticks of the chip's own oscillator. They differ only where a
+    /// longer key period may or may not lengthen it.
+    pub ticks: (u32, u32),
+    /// The datasheet's typical value in microseconds, for the shortest.
+    pub typical_us: f64,
+    /// Its widest limits in microseconds, for the shortest: low, high.
+    pub limits_us: (f64, f64),
+    /// Its limits at 25 °C, likewise.
+    pub room_limits_us: (f64, f64),
+}

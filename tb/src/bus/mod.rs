@@ -1,0 +1,5 @@
+//! The I2C bus: its timing, the controller that drives it and the monitor that watches it.
+
+mod timing;
+
+pub(crate) use timing::{KNOBS, Timing};
