@@ -1,0 +1,182 @@
+// Comes after a design's generated code and implements Model for it. The file that includes it defines:
+//   PORTS(X)           X(address) for each port, with `top` in scope
+//   WATCHED(X)         X(member) for each watched output
+//   CLOCK, STROBE      members; STROBE is optional
+//   EVALUATE(top)      one evaluation, after the first
+#pragma once
+
+#include <memory>
+
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
+
+namespace verilated_sys {
+
+template <typename Value>
+inline uint64_t difference(Value one, Value other) {
+    return one ^ other;
+}
+
+template <std::size_t Words>
+inline uint64_t difference(const VlWide<Words>& one, const VlWide<Words>& other) {
+    uint32_t bits = 0;
+#pragma GCC unroll 16
+    for (std::size_t word = 0; word < Words; ++word) bits |= one.data()[word] ^ other.data()[word];
+    return bits;
+}
+
+class Shim final : public Model {
+  public:
+    explicit Shim(const Setup& setup) : state_{setup, setup.seed} {}
+
+    ~Shim() override {
+        close_trace();
+        attempt([&] {
+#if VM_TRACE
+            trace_.reset();
+#endif
+            top_.reset();
+        });
+        current = nullptr;
+    }
+
+    const char* construct() override {
+        return attempt([&] {
+            context_.threads(1);
+            context_.randReset(state_.setup.fill);
+            // Zero would ask for a seed from the system.
+            context_.randSeed(static_cast<int>(random64() >> 33) | 1);
+            context_.traceEverOn(VM_TRACE);
+            top_.reset(new Vtop{&context_, "TOP"});
+            open_trace();
+        });
+    }
+
+    void* port(size_t index) override {
+        Vtop& top = *top_;
+#define ADDRESS(address) address,
+        void* const addresses[] = {PORTS(ADDRESS)};
+        return addresses[index];
+    }
+
+    void set_assertions(bool on) override { context_.assertOn(on); }
+
+    const char* settle() override {
+        return attempt([&] {
+            top_->eval();
+            started_ = true;
+        });
+    }
+
+    const char* run(uint64_t clocks, uint32_t period, uint32_t& countdown, Progress& ran) override {
+        if (!started_) {
+            if (const char* halt = settle()) return halt;
+        }
+        state_.running = &ran;
+        const char* const halt = attempt([&] { clock_loop(clocks, period, countdown, ran); });
+        state_.running = nullptr;
+        state_.clocks += ran.load(std::memory_order_relaxed);
+        return halt;
+    }
+
+    const char* write_coverage([[maybe_unused]] const char* path) override {
+        return attempt([&] {
+#if VM_COVERAGE
+            context_.coveragep()->write(path);
+#endif
+        });
+    }
+
+    const char* close_trace() override {
+        return attempt([&] {
+#if VM_TRACE
+            if (!trace_ || !trace_->isOpen()) return;
+            if (started_) dump(2 * state_.clocks);
+            trace_->close();
+#endif
+        });
+    }
+
+    const char* output() const override { return state_.output.c_str(); }
+
+  private:
+    template <typename Work>
+    const char* attempt(Work work) {
+        current = &state_;
+        Verilated::threadContextp(&context_);
+        try {
+            work();
+            return nullptr;
+        } catch (const Stopped& stopped) {
+            halt_ = stopped.message;
+        } catch (const std::exception& error) {
+            halt_ = std::string{"the simulator failed: "} + error.what();
+        }
+        return halt_.c_str();
+    }
+
+    void clock_loop(uint64_t clocks, uint32_t period, uint32_t& countdown, Progress& ran) {
+        Vtop& top = *top_;
+        auto& root = *top.rootp;
+#define REMEMBER(member) const auto before_##member = root.member;
+#define CHANGED(member) | difference(before_##member, root.member)
+        WATCHED(REMEMBER)
+        uint32_t left = countdown;
+        for (uint64_t done = 0; done < clocks;) {
+#ifdef STROBE
+            root.STROBE = left == 0;
+#endif
+            left = (left == 0 ? period : left) - 1;
+            root.CLOCK = 0;
+            EVALUATE(top);
+            dump(2 * (state_.clocks + done));
+            root.CLOCK = 1;
+            EVALUATE(top);
+            dump(2 * (state_.clocks + done) + 1);
+            ran.store(++done, std::memory_order_relaxed);
+            if (0 WATCHED(CHANGED)) break;
+        }
+        countdown = left;
+    }
+
+#if VM_TRACE
+    void open_trace() {
+        const char* const path = state_.setup.trace_path;
+        if (!*path) return;
+        trace_.reset(new VerilatedVcdC);
+        top_->trace(trace_.get(), 99);
+        trace_->open(path);
+        if (!trace_->isOpen()) throw Stopped{std::string{"cannot write "} + path + ": " + std::strerror(errno)};
+    }
+
+    void dump(uint64_t half_clocks) {
+        if (!trace_ || half_clocks < next_dump_ || !trace_->isOpen()) return;
+        trace_->dump(state_.picoseconds(half_clocks));
+        next_dump_ = half_clocks + 1;
+    }
+#else
+    void open_trace() {}
+    void dump(uint64_t) {}
+#endif
+
+    State state_;
+    VerilatedContext context_;
+    std::unique_ptr<Vtop> top_;
+#if VM_TRACE
+    std::unique_ptr<VerilatedVcdC> trace_;
+    uint64_t next_dump_ = 0;
+#endif
+    bool started_ = false;
+    std::string halt_;
+};
+
+}  // namespace verilated_sys
+
+extern "C" __attribute__((visibility("default"))) verilated_sys::Model* verilated_sys_create(
+    const verilated_sys::Setup* setup) {
+    return new verilated_sys::Shim{*setup};
+}

@@ -1,0 +1,96 @@
+//! From a [`Spec`] to a loaded [`Library`], by way of the cache.
+
+use std::path::PathBuf;
+
+use crate::cache::{self, Key};
+use crate::compile::{self, Compilation};
+use crate::layout::Layout;
+use crate::record::Record;
+use crate::verilate::{self, Plan};
+use crate::{Cache, Error, Harness, Library, Port, Spec, Toolchain};
+
+/// Builds designs.
+#[derive(Clone, Debug)]
+pub struct Builder {
+    toolchain: Toolchain,
+    cache: Cache,
+}
+
+impl Builder {
+    /// A builder with these tools and this cache.
+    pub fn new(toolchain: Toolchain, cache: Cache) -> Self {
+        Self { toolchain, cache }
+    }
+
+    /// The tools that it runs.
+    pub fn toolchain(&self) -> &Toolchain {
+        &self.toolchain
+    }
+
+    /// The top module's ports. No C++ is compiled.
+    pub fn ports(&self, spec: &Spec) -> Result<Vec<Port>, Error> {
+        Ok(self
+            .record(spec, None, &Layout::of(spec))?
+            .members
+            .into_iter()
+            .map(|member| member.port)
+            .collect())
+    }
+
+    /// The files that the design reads from its include folders. No C++ is compiled.
+    pub fn included_files(&self, spec: &Spec) -> Result<Vec<PathBuf>, Error> {
+        let layout = Layout::of(spec);
+        Ok(self
+            .record(spec, None, &layout)?
+            .included
+            .iter()
+            .filter_map(|name| layout.users_file(name))
+            .collect())
+    }
+
+    /// Builds the design, unless the cache has it, and loads it.
+    pub fn build(&self, spec: &Spec, harness: &Harness) -> Result<Library, Error> {
+        if harness.clock_hz == 0 {
+            return Err(Error::Harness("the clock rate is 0 Hz".into()));
+        }
+        let layout = Layout::of(spec);
+        let record = self.record(spec, Some(harness), &layout)?;
+        let object = self.cache.entry(record.object.as_deref().unwrap_or_default());
+        let sources = Key::default().with_all(spec.sources.iter().map(|source| &source.text));
+        let digest = record.with_included_contents(sources, &layout).hex();
+        let ports = record.members.into_iter().map(|member| member.port).collect();
+        Library::load(&object, ports, layout, harness, digest)
+    }
+
+    fn record(&self, spec: &Spec, harness: Option<&Harness>, layout: &Layout) -> Result<Record, Error> {
+        let arguments = verilate::arguments(spec, harness, layout);
+        let key = compile::recipe(&self.toolchain)
+            .with_all(&arguments)
+            .with_all(spec.sources.iter().map(|source| &source.text))
+            .with(format!("{harness:?}"));
+        let name = format!("record-{}.txt", key.hex());
+        if let Some(record) = self.recall(&name, layout) {
+            return Ok(record);
+        }
+
+        let folder = self.cache.scratch()?;
+        let scratch = folder.path();
+        layout.create(spec, scratch)?;
+        let mut record = verilate::run(&self.toolchain.verilator, &arguments, layout, scratch)?;
+        if let Some(harness) = harness {
+            let plan = Plan::read(scratch)?;
+            let compilation = Compilation { toolchain: &self.toolchain, cache: &self.cache, scratch, plan };
+            record.object = Some(compilation.shared_object(&record.members, harness)?);
+        }
+        cache::write(&scratch.join(&name), record.to_text())?;
+        self.cache.publish(&scratch.join(&name), &name)?;
+        Ok(record)
+    }
+
+    fn recall(&self, name: &str, layout: &Layout) -> Option<Record> {
+        let text = self.cache.has(name).then(|| cache::read(&self.cache.entry(name)).ok())??;
+        Record::parse(&text).filter(|record| {
+            record.is_current(layout) && record.object.iter().all(|name| self.cache.has(name))
+        })
+    }
+}
