@@ -38,8 +38,8 @@ module ht16_keyed_lcd_pins #(
 
   wire showing = display_on && !sensing;
 
-  function automatic logic [2:0] com_code(input logic [2:0] com);
-    com_code = !showing ? 3'd0 : slot == com ? com_selected : com_other;
+  function automatic logic [2:0] com_code(input logic [2:0] number);
+    com_code = !showing ? 3'd0 : slot == number ? com_selected : com_other;
   endfunction
 
   function automatic logic [2:0] seg_code(input logic lit);

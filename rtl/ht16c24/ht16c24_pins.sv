@@ -30,8 +30,8 @@ module ht16c24_pins (
       .seg_unlit
   );
 
-  function automatic logic [2:0] com_code(input logic [3:0] com);
-    com_code = slot == com ? com_selected : com_other;
+  function automatic logic [2:0] com_code(input logic [3:0] number);
+    com_code = slot == number ? com_selected : com_other;
   endfunction
 
   // {72{code}}, in a form that simulators work out a word at a time.

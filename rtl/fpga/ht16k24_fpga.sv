@@ -1,0 +1,70 @@
+// The HT16K24 clone with a pad for each COM and SEG, and the controls of an external bias ladder.
+
+`default_nettype none
+
+module ht16k24_fpga #(
+    parameter int CLK_HZ = 12_000_000
+) (
+    input logic clk,
+
+    input logic scl,
+    inout wire  sda,
+
+    inout wire [ 3:0] com,
+    inout wire [23:0] seg,
+
+    output logic [2:0] bias,
+    output logic [2:0] com_tap,
+    output logic [2:0] seg_tap,
+
+    output logic [15:0] led_current,
+    output logic [ 1:0] bias_resistor
+);
+  logic rst_n, osc_en, sda_oe;
+  logic [11:0] com_level;
+  logic [71:0] seg_level;
+  logic [23:0] seg_oe;
+
+  ht16_timebase #(
+      .CLK_HZ(CLK_HZ),
+      .OSC_HZ(32_000)
+  ) u_timebase (
+      .clk,
+      .rst_n,
+      .osc_en
+  );
+
+  ht16k24 #(
+      .CLK_HZ(CLK_HZ)
+  ) u_chip (
+      .clk,
+      .rst_n,
+      .osc_en,
+      .scl_i(scl),
+      .sda_i(sda),
+      .sda_oe,
+      .com_level,
+      .seg_level,
+      .seg_oe,
+      .seg_i(seg),
+      .bias,
+      .led_current,
+      .bias_resistor
+  );
+
+  assign sda = sda_oe ? 1'b0 : 1'bz;
+
+  ht16_lcd_pads #(
+      .SEGS(24)
+  ) u_pads (
+      .com_level,
+      .seg_level,
+      .seg_oe,
+      .com,
+      .seg,
+      .com_tap,
+      .seg_tap
+  );
+endmodule
+
+`default_nettype wire
