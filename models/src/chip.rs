@@ -24,6 +24,8 @@ pub struct Chip {
     pub commands: &'static [Command],
     /// The bytes of display RAM in the largest mode.
     pub ram_len: u8,
+    /// Whether our reset fills display RAM with zeros; if not, it starts unknown.
+    pub reset_clears_ram: bool,
     /// The bit of the system command's value that runs the oscillator.
     pub oscillator_bit: u8,
     /// Its key data and INT flag, if it scans keys.

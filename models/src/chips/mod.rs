@@ -1,9 +1,16 @@
 //! The one place that knows which chips there are.
 
+mod ht16c24;
+mod ht16k23;
+mod ht16k24;
+mod ht16k33a;
+mod lcd;
+mod parts;
+
 use crate::chip::Chip;
 
 /// Every chip.
-pub static CHIPS: &[&Chip] = &[];
+pub static CHIPS: &[&Chip] = &[&ht16k33a::CHIP, &ht16k23::CHIP, &ht16k24::CHIP, &ht16c24::CHIP];
 
 /// The chip with this name or alias, in any letter case.
 pub fn find_chip(name: &str) -> Option<&'static Chip> {
