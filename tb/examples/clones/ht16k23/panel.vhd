@@ -4,8 +4,8 @@ use ieee.numeric_std.all;
 
 -- An HT16K23 in VHDL-93.
 --
--- The sources use `if` in place of `case`, and unsigned in place of integer signals, to stay
--- within what GHDL 2.0 writes correctly as Verilog.
+-- The sources use `if` in place of `case`: GHDL 2.0 drops the `when others` branch when it
+-- writes a `case` as Verilog.
 entity panel is
   generic (
     CLK_HZ        : positive := 8_000_000;  -- 8 to 100 MHz
@@ -41,19 +41,24 @@ architecture rtl of panel is
   signal shown_on, shown_eight           : std_logic;
   signal shown_int, int_level            : std_logic;
   signal sense_scan, sense_parked        : std_logic;
+  signal ready                           : std_logic;
 begin
   seg_oe <= driven;
+
+  -- With rst_n registered, a simulator need not evaluate the netlist whenever an input changes.
+  -- The pins reach their reset state on the second clock.
+  ready <= rst_n when rising_edge(clk);
 
   i2c : entity work.panel_i2c
     generic map (CLK_HZ => CLK_HZ)
     port map (
-      clk => clk, rst_n => rst_n, scl_i => scl_i, sda_i => sda_i, sda_oe => sda_oe,
+      clk => clk, rst_n => ready, scl_i => scl_i, sda_i => sda_i, sda_oe => sda_oe,
       addressed => addressed, byte_in => byte_in, byte_out => byte_out, data => data,
       reply => reply);
 
   registers : entity work.panel_registers
     port map (
-      clk => clk, rst_n => rst_n, addressed => addressed, byte_in => byte_in,
+      clk => clk, rst_n => ready, addressed => addressed, byte_in => byte_in,
       byte_out => byte_out, data => data, reply => reply, wake => wake, int_flag => int_flag,
       key_data => key_data, key_read => key_read, awake => awake, display_on => display_on,
       eight_coms => eight_coms, int_enable => int_enable, int_high => int_high,
@@ -62,7 +67,7 @@ begin
 
   keypad : entity work.panel_keys
     port map (
-      clk => clk, rst_n => rst_n, seg_i => seg_i, seg_oe => driven, awake => awake,
+      clk => clk, rst_n => ready, seg_i => seg_i, seg_oe => driven, awake => awake,
       sense_scan => sense_scan, sense_parked => sense_parked, addressed => addressed,
       key_read => key_read, data => data, key_data => key_data, int_flag => int_flag,
       wake => wake);
@@ -72,7 +77,7 @@ begin
       CLOCKS_PER_TICK => (CLK_HZ + OSC_HZ / 2) / OSC_HZ, LATE => LATE /= 0,
       STRETCH_FRAME => STRETCH_FRAME /= 0)
     port map (
-      clk => clk, rst_n => rst_n, awake => awake, display_on => display_on,
+      clk => clk, rst_n => ready, awake => awake, display_on => display_on,
       eight_coms => eight_coms, int_enable => int_enable, int_high => int_high,
       key_period => key_period, int_flag => int_flag, clock_in_tick => clock_in_tick,
       copy_ram => copy_ram, slot => slot, resting => resting, mirrored => mirrored,
@@ -81,7 +86,7 @@ begin
 
   drivers : entity work.panel_drivers
     port map (
-      clk => clk, rst_n => rst_n, clock_in_tick => clock_in_tick, copy_ram => copy_ram,
+      clk => clk, rst_n => ready, clock_in_tick => clock_in_tick, copy_ram => copy_ram,
       scan_data => scan_data, slot => slot, resting => resting, mirrored => mirrored,
       display_on => shown_on, eight_coms => shown_eight, int_enable => shown_int,
       int_level => int_level, com_level => com_level, seg_level => seg_level,

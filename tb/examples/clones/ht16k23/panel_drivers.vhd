@@ -56,7 +56,7 @@ begin
   paint : process (clk)
     variable steps, result  : level;
     variable com, pixel     : unsigned(2 downto 0);
-    variable shifted        : unsigned(7 downto 0);
+    variable lit            : boolean;
     variable is_com, is_int : boolean;
     variable driven         : std_logic;
   begin
@@ -72,7 +72,7 @@ begin
         is_com := pin >= 20;
         is_int := pin = 19;
       end if;
-      shifted := shift_right(pixels, to_integer(pixel));
+      lit := (pixels and shift_left(to_unsigned(1, 8), to_integer(pixel))) /= 0;
       if pin(2) = '1' then
         com := '0' & pin(1 downto 0);
       else
@@ -84,7 +84,7 @@ begin
         result := TOP;
       elsif is_com then
         result := "001";
-      elsif shifted(0) = '1' then
+      elsif lit then
         result := VSS;
       else
         result := "010";
