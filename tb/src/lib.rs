@@ -3,6 +3,7 @@
 mod bench;
 mod bus;
 mod cli;
+mod clone;
 mod error;
 mod files;
 mod outcome;

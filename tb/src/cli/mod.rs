@@ -1,5 +1,8 @@
 //! The command line.
 
+mod doctor;
+mod init;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -24,10 +27,16 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Init(init::Args),
+    Doctor(doctor::Args),
+}
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
-    match command {}
+    match command {
+        Command::Init(args) => init::run(args),
+        Command::Doctor(args) => doctor::run(args),
+    }
 }
 
 pub(crate) fn main() -> ExitCode {

@@ -6,6 +6,7 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 
 namespace verilated_sys {
 
@@ -30,6 +31,7 @@ class Simulation {
     bool run(uint64_t& clocks, uint32_t period, uint32_t& countdown);
     bool write_coverage(Bytes path);
     bool close_trace();
+    bool take_changed() { return std::exchange(model_->changed, false); }
     bool abandoned() const { return abandoned_; }
     Bytes halt() const;
     Bytes output() const;

@@ -33,6 +33,9 @@ class Model {
     virtual const char* write_coverage(const char* path) = 0;
     virtual const char* close_trace() = 0;
     virtual const char* output() const = 0;
+
+    // Set when a watched output changes; the host clears it.
+    bool changed = true;
 };
 
 // The one exported symbol, named `verilated_sys_create`.

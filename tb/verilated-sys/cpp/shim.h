@@ -2,7 +2,7 @@
 //   PORTS(X)           X(address) for each port, with `top` in scope
 //   WATCHED(X)         X(member) for each watched output
 //   CLOCK, STROBE      members; STROBE is optional
-//   EVALUATE(top)      one evaluation, after the first
+//   EVALUATE           one evaluation after the first, with `top` and `root` in scope
 #pragma once
 
 #include <memory>
@@ -28,6 +28,9 @@ inline uint64_t difference(const VlWide<Words>& one, const VlWide<Words>& other)
     for (std::size_t word = 0; word < Words; ++word) bits |= one.data()[word] ^ other.data()[word];
     return bits;
 }
+
+#define REMEMBER(member) const auto before_##member = root.member;
+#define DIFFERENCE(member) | difference(before_##member, root.member)
 
 class Shim final : public Model {
   public:
@@ -67,7 +70,10 @@ class Shim final : public Model {
 
     const char* settle() override {
         return attempt([&] {
+            auto& root = *top_->rootp;
+            WATCHED(REMEMBER)
             top_->eval();
+            if (0 WATCHED(DIFFERENCE)) changed = true;
             started_ = true;
         });
     }
@@ -122,8 +128,6 @@ class Shim final : public Model {
     void clock_loop(uint64_t clocks, uint32_t period, uint32_t& countdown, Progress& ran) {
         Vtop& top = *top_;
         auto& root = *top.rootp;
-#define REMEMBER(member) const auto before_##member = root.member;
-#define CHANGED(member) | difference(before_##member, root.member)
         WATCHED(REMEMBER)
         uint32_t left = countdown;
         for (uint64_t done = 0; done < clocks;) {
@@ -132,13 +136,16 @@ class Shim final : public Model {
 #endif
             left = (left == 0 ? period : left) - 1;
             root.CLOCK = 0;
-            EVALUATE(top);
+            EVALUATE;
             dump(2 * (state_.clocks + done));
             root.CLOCK = 1;
-            EVALUATE(top);
+            EVALUATE;
             dump(2 * (state_.clocks + done) + 1);
             ran.store(++done, std::memory_order_relaxed);
-            if (0 WATCHED(CHANGED)) break;
+            if (0 WATCHED(DIFFERENCE)) {
+                changed = true;
+                break;
+            }
         }
         countdown = left;
     }

@@ -35,6 +35,7 @@ mod ffi {
         fn run(self: Pin<&mut Simulation>, clocks: &mut u64, period: u32, countdown: &mut u32) -> bool;
         fn write_coverage(self: Pin<&mut Simulation>, path: &[u8]) -> bool;
         fn close_trace(self: Pin<&mut Simulation>) -> bool;
+        fn take_changed(self: Pin<&mut Simulation>) -> bool;
         fn abandoned(self: &Simulation) -> bool;
         fn halt(self: &Simulation) -> &[u8];
         fn output(self: &Simulation) -> &[u8];

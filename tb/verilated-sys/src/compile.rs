@@ -127,7 +127,7 @@ impl Compilation<'_> {
         if let Some(strobe) = &harness.strobe {
             let _ = writeln!(unit, "#define STROBE {}", field(strobe, Direction::Input)?);
         }
-        let _ = writeln!(unit, "#define EVALUATE(top) {}\n#include \"shim.h\"", self.evaluation(harness)?);
+        let _ = writeln!(unit, "#define EVALUATE {}\n#include \"shim.h\"", self.evaluation(harness)?);
         Ok(unit)
     }
 

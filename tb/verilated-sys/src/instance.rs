@@ -149,6 +149,12 @@ impl Instance {
         }
     }
 
+    /// Whether a watched output has changed since the last call. The first call says yes.
+    #[inline]
+    pub fn take_changed(&mut self) -> bool {
+        self.simulation.pin_mut().take_changed()
+    }
+
     /// Completes the trace. Dropping the instance does so too, but cannot report a full disk.
     pub fn close_trace(&mut self) -> Result<(), Halt> {
         if self.simulation.pin_mut().close_trace() { Ok(()) } else { Err(self.last_halt()) }

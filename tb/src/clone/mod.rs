@@ -1,0 +1,30 @@
+//! From a clone's manifest to a running simulation of it.
+//!
+//! ```text
+//! Manifest ─ Sources ─┬─ ports found ─ Wiring ─ wrapper ─┬─ Design ─ Dut
+//!                     └──────────────────────────────────┘
+//! ```
+
+mod bundled;
+mod design;
+mod dut;
+mod export;
+mod file_list;
+mod ghdl_repair;
+mod manifest;
+mod pin_ports;
+mod signals;
+mod sources;
+mod tools;
+mod value;
+mod vhdl;
+mod wiring;
+mod wrapper;
+
+pub(crate) use design::{BuildOptions, Design};
+pub(crate) use dut::Dut;
+pub(crate) use export::Export;
+pub(crate) use manifest::Manifest;
+pub(crate) use signals::{Signal, standard_ports};
+pub(crate) use tools::{cache, find_compiler, find_ghdl, find_verilator};
+pub(crate) use verilated_sys::{Coverage, Direction, Fill, Halt, Strobe};
