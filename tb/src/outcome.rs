@@ -122,7 +122,50 @@ pub(crate) struct FailureOutcome {
 
 /// A bounded piece of a run's signals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Waveform {}
+pub(crate) struct Waveform {
+    pub from_ps: Ps,
+    pub to_ps: Ps,
+    /// How long before the failure a first view should begin.
+    pub focus_ps: Ps,
+    pub traces: Vec<Trace>,
+    /// The STARTs, bytes and STOPs between `from_ps` and `to_ps`.
+    pub symbols: Vec<BusSymbol>,
+    /// The last transfers up to the failure, which may begin before `from_ps`.
+    pub transfers: Vec<SeenTransfer>,
+}
+
+/// One signal of a waveform.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trace {
+    pub name: String,
+    /// The steps between VSS and the top rail: 1 for a digital signal, else those of the bias ladder.
+    pub steps: u8,
+    /// Whether the failure points at it.
+    pub suspect: bool,
+    /// Its changes, such as `0:7 1250:z`: nanoseconds from `from_ps`, and a level code, `z` or `x`.
+    pub clone: String,
+    /// Likewise, for a pin.
+    pub model: Option<String>,
+}
+
+/// A START, a STOP, or a byte with its acknowledge.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct BusSymbol {
+    pub from_ps: Ps,
+    pub to_ps: Ps,
+    pub text: String,
+}
+
+/// A transfer as it was read off the bus.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SeenTransfer {
+    pub from_ps: Ps,
+    pub to_ps: Ps,
+    /// Such as `S 70W A E3 A P`.
+    pub bus: String,
+    /// Such as `dimming 4/16`.
+    pub meaning: String,
+}
 
 /// Verilator's coverage of the clone's sources.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

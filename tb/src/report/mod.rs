@@ -1,0 +1,38 @@
+//! Reports: an outcome for the terminal, the browser and machines, and a played sequence for waveform viewers.
+
+mod html;
+mod junit;
+mod pixels;
+mod tally;
+pub(crate) mod terminal;
+mod text;
+
+use std::fmt::Write;
+use std::path::Path;
+
+use crate::outcome::Outcome;
+use crate::{Error, files};
+
+pub(crate) use terminal::Style;
+
+/// The outcome as versioned JSON, ending in a newline.
+pub(crate) fn json(outcome: &Outcome) -> String {
+    let json = serde_json::to_string_pretty(outcome).expect("an outcome is plain data");
+    // JSON allows some control characters unescaped, and this text may go to a terminal.
+    let mut safe = String::with_capacity(json.len() + 1);
+    for c in json.chars().chain(['\n']) {
+        if c != '\n' && text::is_hidden(c) {
+            let _ = write!(safe, "\\u{:04x}", u32::from(c));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// Writes `report.html`, `junit.xml` and `results.json` into `dir`.
+pub(crate) fn save(outcome: &Outcome, dir: &Path) -> Result<(), Error> {
+    files::write(&dir.join("results.json"), json(outcome))?;
+    files::write(&dir.join("junit.xml"), junit::document(outcome))?;
+    files::write(&dir.join("report.html"), html::page(outcome))
+}
