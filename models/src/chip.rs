@@ -1,7 +1,7 @@
 //! The description of a chip: all that the bench needs to know about it, as data.
 
 use crate::config::{ChipOption, Config};
-use crate::rule::{Requirement, Rule};
+use crate::rule::Requirement;
 use crate::view::{Settings, View};
 
 /// A chip's description.
@@ -94,13 +94,27 @@ pub struct Port {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PortRole {
     /// The levels of the pins from `first_pin` on. With one bit a pin, a 1 is level 7.
-    Level { first_pin: u8, bits_per_pin: u8 },
+    Level {
+        /// The pin that the port's lowest bit belongs to.
+        first_pin: u8,
+        /// 1 or 3.
+        bits_per_pin: u8,
+    },
     /// Drive enables. Pins that no such port covers are always driven.
-    Enable { first_pin: u8 },
+    Enable {
+        /// The pin that the port's lowest bit belongs to.
+        first_pin: u8,
+    },
     /// An input: what the board makes of the pins.
-    Sense { first_pin: u8 },
+    Sense {
+        /// The pin that the port's lowest bit belongs to.
+        first_pin: u8,
+    },
     /// An output that is no pin, kept at `shift` in `Pins::aux`.
-    Aux { shift: u8 },
+    Aux {
+        /// The place of its lowest bit.
+        shift: u8,
+    },
 }
 
 /// One command. Its *value* is its second byte if it has one, and else its only byte.

@@ -4,7 +4,7 @@ mod board;
 mod chip;
 mod chips;
 mod config;
-mod model;
+mod machine;
 mod picture;
 mod pins;
 mod rule;
@@ -17,7 +17,7 @@ pub mod internal {
     pub use crate::chip::*;
     pub use crate::chips::{CHIPS, find_chip};
     pub use crate::config::{ChipOption, Config, OptionKind};
-    pub use crate::model::Machine;
+    pub use crate::machine::Machine;
     pub use crate::picture::{Bits, Picture};
     pub use crate::pins::{PinState, Pins, ones};
     pub use crate::rule::{Kind, Needs, Requirement, Rule};

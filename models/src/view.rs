@@ -127,11 +127,24 @@ impl PartialEq for Layout {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Job {
     /// It shows the INT flag.
-    Interrupt { active_high: bool },
-    /// It holds a digital level: an LED, or a silent buzzer. `select` is broken if the pin is not a digital output at all.
-    Steady { high: bool, select: Rule },
-    /// It carries a square wave; the inverted pin is the other half of the pair.
-    Tone { hz: u32, inverted: bool },
+    Interrupt {
+        /// Whether a set flag drives it high.
+        active_high: bool,
+    },
+    /// It holds a digital level: an LED, or a silent buzzer.
+    Steady {
+        /// The level.
+        high: bool,
+        /// The requirement broken if the pin is not a digital output at all.
+        select: Rule,
+    },
+    /// It carries a square wave.
+    Tone {
+        /// The nominal frequency.
+        hz: u32,
+        /// Whether it is the other half of the pair.
+        inverted: bool,
+    },
     /// It carries no segment.
     Released,
 }
