@@ -1,9 +1,21 @@
 //! A sequence: what is done to a chip, as plain data.
 
-use ht16_models::internal::{Config, PinState};
+mod bus_line;
+mod limits;
+mod read;
+mod transfer_line;
+mod words;
+mod write;
+
+use ht16_models::internal::{Config, PinState, Pinout};
 
 use crate::bus::Timing;
 use crate::time::Ps;
+
+pub(crate) use write::describe_write;
+
+/// The version of the `.seq` format.
+const FORMAT: u64 = 1;
 
 /// What is done to a chip, from 1 ms after power-on.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,7 +67,7 @@ pub(crate) enum Step {
     Strap(u8),
     /// Takes the power away and brings it back; the next step comes 1 ms later. Keys and straps stay as they are.
     PowerCycle,
-    /// Settles; then exactly these pixels are lit. Each is a COM's number and a ROW or SEG pin's number.
+    /// Settles; then exactly these pixels are lit. Each is a COM's number and a ROW or SEG pin's number in `Pins`.
     ExpectLit(Vec<(u8, u8)>),
     /// The pin of this name is in this state. A name that several pins share (`INT`) means the one of the current mode.
     ExpectPin {
@@ -127,4 +139,10 @@ pub(crate) struct Spike {
 pub(crate) enum Line {
     Scl,
     Sda,
+}
+
+/// A pin's name as a ROW or SEG, if it has one.
+fn segment_name(pinout: &Pinout, pin: u8) -> Option<&str> {
+    let mut names = pinout.names.get(usize::from(pin))?.iter().map(String::as_str);
+    names.find(|name| name.starts_with("ROW") || name.starts_with("SEG"))
 }
