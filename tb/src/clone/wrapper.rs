@@ -1,8 +1,9 @@
 //! Writes the Verilog that gives any clone the standard ports.
 //!
-//! For a clone without real pads it is only wires, which Verilator removes. Pads take two modules: the
-//! inner one sees what the clone drives, and the outer one adds what the board does. In Verilator `===`
-//! sees only the drivers in and below its own module; other simulators tell them apart by strength.
+//! For a clone without real pads it is only wires, which Verilator removes. A pad is copied onto a
+//! pulled-up and a pulled-down net, which differ where it floats. That takes two modules, with the board's
+//! drive in the outer one: in Verilator a copy is driven only by what is in or below its own module.
+//! Other simulators tell the board from the clone by strength.
 
 use ht16_models::internal::{Chip, PortRole};
 use verilated_sys::Direction::{Inout, Input, Output};
@@ -14,7 +15,7 @@ use super::wiring::{Link, Wiring};
 /// The wrapper's top module.
 pub(super) const TOP: &str = "ht16_adapter";
 /// An output for faults that the standard ports cannot show: the clone drives SDA high.
-pub(super) const SDA_HIGH: &str = "sda_high";
+pub(super) const SDA_HIGH: &str = "sda_driven_high";
 /// Likewise: the clone drives SCL.
 pub(super) const SCL_DRIVEN: &str = "scl_driven";
 
@@ -171,27 +172,15 @@ impl Wrapper<'_> {
 
 /// Declares `NAME_low` and `NAME_high`: the bits of `net` that the clone drives low and high.
 fn probe(name: &str, net: &str, width: u32, is_fed: bool) -> Vec<String> {
-    let bit = if width == 1 { String::new() } else { format!("[{name}_bit]") };
-    let compare = [("low", 0), ("high", 1)]
-        .map(|(level, value)| format!("  assign {name}_{level}{bit} = {net}{bit} === 1'b{value};"));
-    // A switch passes strength on, so a pull overrides the board's weak drive and not the clone's.
-    let weigh = [
-        "  wire up, down;".to_owned(),
-        format!("  nmos (up, {net}{bit}, 1'b1), (down, {net}{bit}, 1'b1);"),
-        "  pullup (up);".into(),
-        "  pulldown (down);".into(),
-        format!("  assign {name}_low{bit} = ~up;"),
-        format!("  assign {name}_high{bit} = down;"),
-    ];
-    let mut lines = vec![
-        format!("wire {}{name}_low, {name}_high;", range(width)),
-        format!("genvar {name}_bit;"),
-        format!(
-            "generate for ({name}_bit = 0; {name}_bit < {width}; {name}_bit = {name}_bit + 1) begin : {name}_probe"
-        ),
-    ];
-    lines.extend(if is_fed { by_simulator(compare, weigh) } else { compare.into() });
-    lines.push("end endgenerate".into());
+    let range = range(width);
+    let mut lines = vec![format!("tri1 {range}{name}_not_low;"), format!("tri0 {range}{name}_high;")];
+    let copies = [format!("{name}_not_low"), format!("{name}_high")];
+    let assignments = copies.each_ref().map(|copy| format!("assign {copy} = {net};"));
+    // A switch passes strength on, so a copy's pull overrides the board's weak drive and not the clone's.
+    let switches =
+        copies.map(|copy| format!("nmos {copy}_switch {range}({copy}, {net}, {{{width}{{1'b1}}}});"));
+    lines.extend(if is_fed { by_simulator(assignments, switches) } else { assignments.into() });
+    lines.push(format!("wire {range}{name}_low = ~{name}_not_low;"));
     lines
 }
 

@@ -21,7 +21,8 @@ const HEADERS: [(&str, &str); 4] = [
 const FLAGS: [&str; 7] =
     ["-std=gnu++17", "-w", "-fPIC", "-pthread", "-pipe", "-fvisibility=hidden", "-ffunction-sections"];
 const RUNTIME_FLAGS: [&str; 2] = ["-O1", "-DVERILATED_SYS_RUNTIME"];
-const DESIGN_FLAGS: [&str; 2] = ["-O2", "-fno-stack-protector"];
+/// C++ lets a compiler delete an endless loop, which would turn a hang into a pass.
+const DESIGN_FLAGS: [&str; 3] = ["-O2", "-fno-finite-loops", "-fno-stack-protector"];
 const LINK_FLAGS: &[&str] =
     if cfg!(target_os = "linux") { &["-shared", "-Wl,--gc-sections", "-Wl,-z,defs"] } else { &["-shared"] };
 

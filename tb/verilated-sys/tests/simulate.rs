@@ -1,12 +1,14 @@
-//! Builds small designs and runs them. `HT16_VERILATOR` selects the Verilator.
+//! Builds small designs and runs them.
 
-use std::path::{Path, PathBuf};
+mod common;
+
+use std::path::Path;
 use std::sync::LazyLock;
-use std::{env, fs, thread};
+use std::{fs, thread};
 
+use common::{builder, spec, toolchain};
 use verilated_sys::{
-    Builder, Cache, Coverage, Direction, Error, Fill, Harness, Instance, Library, Source, Spec, Strobe,
-    Toolchain,
+    Builder, Cache, Coverage, Direction, Error, Fill, Harness, Instance, Library, Spec, Strobe, Toolchain,
 };
 
 const DESIGN: &str = r#"module probe #(parameter STEP = 1) (
@@ -30,23 +32,6 @@ const DESIGN: &str = r#"module probe #(parameter STEP = 1) (
   end
 endmodule
 "#;
-
-fn toolchain() -> Toolchain {
-    static FOUND: LazyLock<Toolchain> =
-        LazyLock::new(|| Toolchain::find(env::var_os("HT16_VERILATOR").as_deref()).unwrap());
-    FOUND.clone()
-}
-
-fn builder() -> Builder {
-    let folder = env::var_os("HT16_CACHE").map(PathBuf::from);
-    let usual = || env::home_dir().unwrap().join(".cache/ht16-cosim");
-    Builder::new(toolchain(), Cache::at(folder.unwrap_or_else(usual)))
-}
-
-fn spec(name: &str, text: &str) -> Spec {
-    let source = Source { path: name.into(), text: text.into(), generated: false };
-    Spec { top: "probe".into(), sources: vec![source], ..Spec::default() }
-}
 
 fn build(instrumented: bool) -> Library {
     let data = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("odd $HOME 'folder' #{instrumented}"));
