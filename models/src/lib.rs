@@ -7,6 +7,7 @@ mod config;
 mod machine;
 mod picture;
 mod pins;
+mod requirements;
 mod rule;
 mod view;
 

@@ -5,6 +5,7 @@ use super::parts::{Roles, bit, blink, describe_blink, display, on_off, optional_
 use crate::chip::{Chip, Command, CommandKind, Pinout, StandbyPolicy};
 use crate::config::Config;
 use crate::pins::PinState;
+use crate::requirements::ht16c24::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;
 use crate::view::{Drive, Frame, Job, Layout, Settings, View};
 
@@ -33,8 +34,8 @@ pub(super) static CHIP: Chip = Chip {
     keypad: None,
     standby: StandbyPolicy::Accepts,
     ignores_trailing_bytes: false,
-    requirements: &[],
-    unchecked: &[],
+    requirements: REQUIREMENTS,
+    unchecked: UNCHECKED,
     pinout,
     view,
 };

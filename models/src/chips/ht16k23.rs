@@ -5,6 +5,7 @@ use super::parts::{Roles, bit, command, describe_int, display, stated};
 use crate::chip::{Chip, Command, CommandKind, Keypad, StandbyPolicy};
 use crate::config::{ChipOption, Config, OptionKind};
 use crate::pins::PinState;
+use crate::requirements::ht16k23::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;
 use crate::view::{Drive, Layout, Settings, View};
 
@@ -31,8 +32,8 @@ pub(super) static CHIP: Chip = Chip {
     keypad: Some(Keypad { len: 3, pointer_saturates: false, flag_set: 0x01, flag_open: 0x00 }),
     standby: StandbyPolicy::RefusesAfterFirstWake,
     ignores_trailing_bytes: true,
-    requirements: &[],
-    unchecked: &[],
+    requirements: REQUIREMENTS,
+    unchecked: UNCHECKED,
     pinout: |_| lcd::keyed_pinout(SEGMENTS, &[seg(15), seg(19)]),
     view,
 };

@@ -5,6 +5,7 @@ use super::parts::{Roles, bit, command, describe_int, display, on_off, optional_
 use crate::chip::{Chip, Command, CommandKind, Keypad, Pinout, StandbyPolicy};
 use crate::config::{ChipOption, Config, OptionKind};
 use crate::pins::PinState;
+use crate::requirements::ht16k24::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;
 use crate::view::{Drive, Job, Layout, Settings, Stated, View};
 
@@ -42,8 +43,8 @@ pub(super) static CHIP: Chip = Chip {
     keypad: Some(Keypad { len: 3, pointer_saturates: true, flag_set: 0x01, flag_open: 0xfe }),
     standby: StandbyPolicy::RefusesAfterFirstWake,
     ignores_trailing_bytes: true,
-    requirements: &[],
-    unchecked: &[],
+    requirements: REQUIREMENTS,
+    unchecked: UNCHECKED,
     pinout,
     view,
 };

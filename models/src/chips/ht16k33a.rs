@@ -6,6 +6,7 @@ use super::parts::{
 use crate::chip::{Chip, Command, CommandKind, Key, Keypad, Link, Pinout, Port, PortRole, StandbyPolicy};
 use crate::config::{ChipOption, Config, OptionKind};
 use crate::pins::PinState;
+use crate::requirements::ht16k33a::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;
 use crate::view::{Drive, Frame, Layout, Settings, View};
 
@@ -42,8 +43,8 @@ pub(super) static CHIP: Chip = Chip {
     keypad: Some(Keypad { len: 6, pointer_saturates: false, flag_set: 0xff, flag_open: 0x00 }),
     standby: StandbyPolicy::Refuses,
     ignores_trailing_bytes: false,
-    requirements: &[],
-    unchecked: &[],
+    requirements: REQUIREMENTS,
+    unchecked: UNCHECKED,
     pinout,
     view,
 };
