@@ -10,11 +10,14 @@ mod design;
 mod dut;
 mod export;
 mod file_list;
+mod ghdl_pads;
 mod ghdl_repair;
 mod manifest;
 mod pin_ports;
 mod signals;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod tools;
 mod value;
 mod vhdl;

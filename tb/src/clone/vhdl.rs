@@ -5,7 +5,7 @@ use std::path::Path;
 use verilated_sys::{Source, Spec, Tool};
 
 use super::sources::Sources;
-use super::{Manifest, ghdl_repair, tools};
+use super::{Manifest, ghdl_pads, ghdl_repair, tools};
 use crate::{Error, files};
 
 /// Parameters are generics. VHDL has no macros, so defines are generics too.
@@ -35,7 +35,9 @@ pub(super) fn synthesize(manifest: &Manifest, vhdl: &Spec) -> Result<Sources, Er
         Err(said) => ("93c", run("93c", "verilog").map_err(|_| refused(said))?),
     };
     let netlist = run(standard, "raw-vhdl").map_err(refused)?;
-    let verilog = ghdl_repair::repair(&verilog, &netlist).map_err(refused)?;
+    let verilog = ghdl_repair::repair(&verilog, &netlist)
+        .and_then(|verilog| ghdl_pads::repair(&verilog))
+        .map_err(refused)?;
     let modules = verilog.lines().filter_map(|line| line.strip_prefix("module ")?.split_whitespace().next());
     let top = modules.into_iter().find(|name| name.eq_ignore_ascii_case(&manifest.top.value));
     let top = top.unwrap_or(&manifest.top.value).to_owned();

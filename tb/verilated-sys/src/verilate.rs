@@ -17,7 +17,8 @@ pub(crate) fn arguments(spec: &Spec, harness: Option<&Harness>, layout: &Layout)
     let mut flags = String::from(
         "--cc --prefix Vtop -O3 --assert --no-timing --timescale-override 1ns/1ps \
          --x-initial unique --x-assign unique -Wno-fatal -Wno-lint -Wno-style \
-         -Wno-BLKANDNBLK -Wno-STMTDLY -Wno-ASSIGNDLY -Wno-TIMESCALEMOD --unroll-count 1024",
+         -Wno-BLKANDNBLK -Wno-STMTDLY -Wno-ASSIGNDLY -Wno-TIMESCALEMOD \
+         -Wfuture-ENUMVALUE -Wno-ENUMVALUE --unroll-count 1024",
     );
     let optional = [
         (spec.initial_edges, " --x-initial-edge"),
