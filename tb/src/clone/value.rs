@@ -11,11 +11,14 @@ pub(super) enum Value {
 }
 
 impl Value {
-    /// As a Verilog parameter: text is a string, unless it is a number such as `8'hA5`.
+    /// As a Verilog parameter: text is a string, unless it is a number such as `12` or `8'hA5`.
     pub(super) fn verilog(&self) -> String {
         match self {
             Self::Integer(number) if i32::try_from(*number).is_err() => format!("64'sh{number:x}"),
-            Self::Text(text) if !is_based_number(text) => format!("\"{text}\""),
+            Self::Text(text) if !is_based_number(text) => match text.replace('_', "").parse() {
+                Ok(number) => Self::Integer(number).verilog(),
+                Err(_) => format!("\"{text}\""),
+            },
             _ => self.macro_text(),
         }
     }

@@ -41,7 +41,7 @@ fn renamed_inverted_and_tied_ports() {
         [ties]
         byte = 0x9
         [parameters]
-        WIDE = 5_000_000_000
+        WIDE = "5_000_000_000"
         NAME = "a b"
         BITS = "8'hA5"
         [defines]
