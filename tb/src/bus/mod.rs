@@ -2,4 +2,4 @@
 
 mod timing;
 
-pub(crate) use timing::{KNOBS, Timing};
+pub(crate) use timing::{KNOBS, MIN_PERIOD, Timing};

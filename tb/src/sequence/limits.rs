@@ -35,7 +35,7 @@ impl Tally {
         let length = match step {
             Step::Transfer(transfer) => {
                 self.bytes += u64::from(transfer.clocks() / 9);
-                let clocks = u64::from(transfer.cut.unwrap_or(transfer.clocks())) + 2;
+                let clocks = u64::from(transfer.played_clocks()) + 2;
                 let pause = transfer.pause.map_or(0, |(_, length)| length);
                 self.timing.period().saturating_mul(clocks).saturating_add(pause)
             }

@@ -3,6 +3,8 @@
 mod bus_line;
 mod limits;
 mod read;
+#[cfg(test)]
+mod tests;
 mod transfer_line;
 mod words;
 mod write;
@@ -76,6 +78,12 @@ pub(crate) enum Step {
     },
 }
 
+impl Step {
+    pub fn transfer_mut(&mut self) -> Option<&mut Transfer> {
+        if let Self::Transfer(transfer) = self { Some(transfer) } else { None }
+    }
+}
+
 /// START, a write part, a read part after a repeated START, and STOP. It has at least one of the parts.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Transfer {
@@ -109,6 +117,11 @@ impl Transfer {
         let bytes =
             self.write.as_ref().map_or(0, |b| b.len() + 1) + self.read.as_ref().map_or(0, |b| b.len() + 1);
         9 * bytes as u32
+    }
+
+    /// The clocks up to the cut, if there is one.
+    pub fn played_clocks(&self) -> u32 {
+        self.cut.unwrap_or(self.clocks())
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) fn read(words: &mut Words) -> Parsed<Transfer> {
     if transfer.answer == Answer::OtherDevice && transfer.address.is_none() {
         return Err("`other` needs the device's address, such as `to=3c`".to_owned());
     }
-    let clocks = transfer.cut.unwrap_or(transfer.clocks());
+    let clocks = transfer.played_clocks();
     let named = transfer.spikes.iter().map(|spike| spike.clock).chain(transfer.pause.map(|(clock, _)| clock));
     match named.max() {
         Some(clock) if clock >= clocks => {
