@@ -1,5 +1,7 @@
 //! The command line.
 
+mod decode;
+mod diff;
 mod doctor;
 mod init;
 
@@ -29,12 +31,16 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Init(init::Args),
+    Diff(diff::Args),
+    Decode(decode::Args),
     Doctor(doctor::Args),
 }
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
     match command {
         Command::Init(args) => init::run(args),
+        Command::Diff(args) => diff::run(args),
+        Command::Decode(args) => decode::run(args),
         Command::Doctor(args) => doctor::run(args),
     }
 }
