@@ -8,6 +8,7 @@ mod error;
 mod files;
 mod outcome;
 mod panel;
+mod plan;
 mod random;
 mod report;
 mod sequence;
