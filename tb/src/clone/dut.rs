@@ -50,6 +50,7 @@ pub(crate) struct Dut {
     instance: Instance,
     ports: DutPorts,
     in_reset: bool,
+    has_left_reset: bool,
     controller_sda: bool,
     sense: u128,
     /// What `sda_i` and the sense ports were last set to.
@@ -69,6 +70,7 @@ impl Dut {
             instance,
             ports,
             in_reset: true,
+            has_left_reset: false,
             controller_sda: true,
             sense: 0,
             fed: (false, 0),
@@ -86,8 +88,9 @@ impl Dut {
     pub(crate) fn set_reset(&mut self, asserted: bool) {
         self.in_reset = asserted;
         self.instance.set(self.ports.rst_n, (!asserted).into());
-        if !asserted {
+        if !asserted && !std::mem::replace(&mut self.has_left_reset, true) {
             self.instance.set_assertions(true);
+            self.instance.restart_coverage();
         }
     }
 
@@ -159,10 +162,9 @@ impl Dut {
     }
 
     fn read_outputs_and_feed(&mut self) -> bool {
-        let is_high = |port| self.instance.get(port) != 0;
-        self.pulls_sda = is_high(self.ports.sda_oe);
-        self.drives_sda_high = self.ports.sda_high.is_some_and(is_high);
-        self.drives_scl = self.ports.scl_driven.is_some_and(is_high);
+        [self.pulls_sda, self.drives_sda_high, self.drives_scl] =
+            [Some(self.ports.sda_oe), self.ports.sda_high, self.ports.scl_driven]
+                .map(|port| port.is_some_and(|port| self.instance.get(port) != 0));
         self.pins = self.ports.pins.read(&self.instance);
         self.feed()
     }

@@ -29,6 +29,11 @@ pub(super) fn repair(verilog: &str, netlist: &str) -> Result<String, String> {
         let statement = line.trim();
         if let Some(comment) = statement.strip_prefix("/* ") {
             place = comment.trim_end_matches([' ', '*', '/']).rsplit('/').next().unwrap_or("");
+        } else if is_lost_edge(statement, verilog) {
+            return Err(format!(
+                "{place}: GHDL left a register of this process unclocked. It does so for \
+                 `vector(index) <= value` unless the vector has a reset"
+            ));
         } else if statement.starts_with("default:") {
             target = None;
         } else if statement.starts_with(|letter: char| letter.is_ascii_digit()) {
@@ -47,6 +52,17 @@ pub(super) fn repair(verilog: &str, netlist: &str) -> Result<String, String> {
         repaired.extend([&line, "\n"]);
     }
     Ok(repaired)
+}
+
+/// A clock edge that is still read as data, which GHDL writes as a constant.
+fn is_lost_edge(statement: &str, verilog: &str) -> bool {
+    let ["assign", net, .., "//", "posedge" | "negedge"] =
+        statement.split_whitespace().collect::<Vec<_>>()[..]
+    else {
+        return false;
+    };
+    // One mention declares it and one assigns it.
+    verilog.split(|letter| !is_word_letter(letter)).filter(|word| *word == net).count() > 2
 }
 
 /// The `when others` value of each `with ... select TARGET <=`.

@@ -79,6 +79,10 @@ bool Simulation::write_coverage(Bytes path) {
     return call([&](Progress&) { return model_->write_coverage(file.c_str()); });
 }
 
+bool Simulation::zero_coverage() {
+    return call([&](Progress&) { return model_->zero_coverage(); });
+}
+
 bool Simulation::close_trace() {
     return call([&](Progress&) { return model_->close_trace(); });
 }

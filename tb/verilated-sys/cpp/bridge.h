@@ -30,6 +30,7 @@ class Simulation {
     bool settle();
     bool run(uint64_t& clocks, uint32_t period, uint32_t& countdown);
     bool write_coverage(Bytes path);
+    bool zero_coverage();
     bool close_trace();
     bool take_changed() { return std::exchange(model_->changed, false); }
     bool abandoned() const { return abandoned_; }

@@ -31,6 +31,7 @@ class Model {
     virtual const char* settle() = 0;
     virtual const char* run(uint64_t clocks, uint32_t period, uint32_t& countdown, Progress& ran) = 0;
     virtual const char* write_coverage(const char* path) = 0;
+    virtual const char* zero_coverage() = 0;
     virtual const char* close_trace() = 0;
     virtual const char* output() const = 0;
 

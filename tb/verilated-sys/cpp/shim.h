@@ -37,9 +37,11 @@ class Shim final : public Model {
     explicit Shim(const Setup& setup) : state_{setup, setup.seed} {}
 
     ~Shim() override {
-        close_trace();
+        [[maybe_unused]] const bool cannot_close = close_trace();
         attempt([&] {
 #if VM_TRACE
+            // Its destructor would try again, and may not throw.
+            if (cannot_close) static_cast<void>(trace_.release());
             trace_.reset();
 #endif
             top_.reset();
@@ -93,6 +95,14 @@ class Shim final : public Model {
         return attempt([&] {
 #if VM_COVERAGE
             context_.coveragep()->write(path);
+#endif
+        });
+    }
+
+    const char* zero_coverage() override {
+        return attempt([&] {
+#if VM_COVERAGE
+            context_.coveragep()->zero();
 #endif
         });
     }

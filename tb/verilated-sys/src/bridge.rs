@@ -34,6 +34,7 @@ mod ffi {
         fn settle(self: Pin<&mut Simulation>) -> bool;
         fn run(self: Pin<&mut Simulation>, clocks: &mut u64, period: u32, countdown: &mut u32) -> bool;
         fn write_coverage(self: Pin<&mut Simulation>, path: &[u8]) -> bool;
+        fn zero_coverage(self: Pin<&mut Simulation>) -> bool;
         fn close_trace(self: Pin<&mut Simulation>) -> bool;
         fn take_changed(self: Pin<&mut Simulation>) -> bool;
         fn abandoned(self: &Simulation) -> bool;

@@ -67,6 +67,11 @@ impl Coverage {
         Some(coverage)
     }
 
+    pub(crate) fn without_toggles(mut self) -> Self {
+        self.files.values_mut().for_each(|file| file.toggles.clear());
+        self
+    }
+
     /// Adds another run's counts.
     pub fn add(&mut self, other: &Self) {
         for (path, file) in &other.files {

@@ -41,6 +41,7 @@ struct Storage {
 pub struct Instance {
     simulation: UniquePtr<bridge::Simulation>,
     ports: Vec<Storage>,
+    fill: Fill,
     halt: Option<Halt>,
     library: Arc<Loaded>,
 }
@@ -50,16 +51,18 @@ impl Instance {
         if trace.is_some() && !library.harness.trace {
             return Err(Halt { message: "the design was built without tracing".into() });
         }
-        let (fill, seed) = match fill {
+        let (fill_code, seed) = match fill {
             Fill::Zeros => (0, 0),
             Fill::Ones => (1, 1),
             Fill::Noise(seed) => (2, seed),
         };
         let (trace_path, start_ps) =
             trace.map_or((&[][..], 0), |(path, at)| (path.as_os_str().as_bytes(), at));
-        let start = bridge::Start { fill, seed, clock_hz: library.harness.clock_hz.into(), start_ps };
+        let start =
+            bridge::Start { fill: fill_code, seed, clock_hz: library.harness.clock_hz.into(), start_ps };
         let simulation = bridge::simulate(&library.object, &start, trace_path, &library.data_folders);
-        let mut instance = Self { simulation, ports: Vec::new(), halt: None, library: Arc::clone(&library) };
+        let mut instance =
+            Self { simulation, ports: Vec::new(), fill, halt: None, library: Arc::clone(&library) };
         if !instance.simulation.pin_mut().construct() {
             return Err(instance.halted());
         }
@@ -155,6 +158,21 @@ impl Instance {
         self.simulation.pin_mut().take_changed()
     }
 
+    /// Forgets the coverage so far, as at the end of a reset: leaving a fill toggles every bit, and visits
+    /// states that the design never would. Lines reached from zeros are kept, so that reset code counts.
+    pub fn restart_coverage(&mut self) {
+        if !self.counts_coverage() {
+            return;
+        }
+        if self.fill == Fill::Zeros {
+            let lines = self.coverage().map(Coverage::without_toggles);
+            self.add_to_library(lines);
+        }
+        if !self.simulation.pin_mut().zero_coverage() {
+            self.add_to_library(Err(self.last_halt().message));
+        }
+    }
+
     /// Completes the trace. Dropping the instance does so too, but cannot report a full disk.
     pub fn close_trace(&mut self) -> Result<(), Halt> {
         if self.simulation.pin_mut().close_trace() { Ok(()) } else { Err(self.last_halt()) }
@@ -193,19 +211,26 @@ impl Instance {
             self.library.layout.users_file(name)
         }))
     }
-}
 
-impl Drop for Instance {
-    fn drop(&mut self) {
-        if !self.library.harness.coverage || self.simulation.abandoned() {
-            return;
-        }
-        let own = self.coverage();
+    fn counts_coverage(&self) -> bool {
+        self.library.harness.coverage && !self.simulation.abandoned()
+    }
+
+    fn add_to_library(&self, own: Result<Coverage, String>) {
         let mut total = self.library.coverage.lock().unwrap_or_else(PoisonError::into_inner);
         match (total.as_mut(), own) {
             (Ok(total), Ok(own)) => total.add(&own),
             (Ok(_), Err(cause)) => *total = Err(cause),
             (Err(_), _) => {}
+        }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        if self.counts_coverage() {
+            let own = self.coverage();
+            self.add_to_library(own);
         }
     }
 }

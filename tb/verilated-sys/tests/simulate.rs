@@ -164,6 +164,16 @@ fn traces_and_coverage() {
     assert!(lcov.contains("DA:13,3\n") && lcov.contains("DA:17,0\n"), "{lcov}");
     assert_eq!(Coverage::from_lcov(&lcov).unwrap().to_lcov(), lcov);
 
+    let mut noisy = library.instantiate(Fill::Ones, None).unwrap();
+    noisy.set(library.port("mode").unwrap(), 3);
+    idle(&mut noisy, 3);
+    noisy.restart_coverage();
+    drop(noisy);
+    assert_eq!(library.coverage().unwrap(), coverage);
+
+    let mut full = library.instantiate(Fill::Zeros, Some((Path::new("/dev/full"), 0))).unwrap();
+    idle(&mut full, 1);
+    assert!(full.close_trace().unwrap_err().message.contains("No space left"));
     let refused = library.instantiate(Fill::Zeros, Some((&folder.path().join("absent/a.vcd"), 0)));
     assert!(refused.err().unwrap().message.starts_with("cannot write"));
     assert!(PLAIN.instantiate(Fill::Zeros, Some((&vcd, 0))).is_err());

@@ -117,3 +117,35 @@ fn a_vhdl_error_names_the_real_file_and_line() {
         assert!(message.contains("/my top.vhd:3:"), "{message}");
     }
 }
+
+#[test]
+fn an_indexed_write_is_clocked_or_refused() {
+    let source = |write: &str| {
+        let calculator = CALCULATOR.replace("com_o <= std_logic_vector(reg);", "com_o <= bits;");
+        let declared = calculator.replace(
+            "begin\n  input",
+            "  signal bits : std_logic_vector(7 downto 0) := x\"00\";\nbegin\n  input",
+        );
+        let process = format!(
+            "process (Clk) begin
+               if rising_edge(Clk) then {write} end if;
+             end process; wire <="
+        );
+        declared.replace("wire <=", &process.replace("INDEX", "to_integer(unsigned(row_i(2 downto 0)))"))
+    };
+    if !have("ghdl") {
+        return;
+    }
+    let direct = vhdl_clone(&source("bits(INDEX) <= '1';"), "").build();
+    let as_advised =
+        vhdl_clone(&source("if Rst_N = '0' then bits <= x\"01\"; else bits(INDEX) <= '1'; end if;"), "")
+            .build()
+            .unwrap();
+    assert!(direct.as_ref().err().is_none_or(|error| error.to_string().contains("unclocked")), "{direct:?}");
+    for design in direct.into_iter().chain([as_advised]) {
+        let mut dut = out_of_reset(&design, Fill::Ones);
+        dut.set_sense(5 << 8);
+        clock(&mut dut);
+        assert_eq!(dut.take_pins().unwrap().at(7), 0x21);
+    }
+}
