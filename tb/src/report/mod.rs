@@ -5,9 +5,10 @@ mod junit;
 mod pixels;
 mod tally;
 pub(crate) mod terminal;
+#[cfg(test)]
+mod tests;
 mod text;
 
-use std::fmt::Write;
 use std::path::Path;
 
 use crate::outcome::Outcome;
@@ -17,17 +18,7 @@ pub(crate) use terminal::Style;
 
 /// The outcome as versioned JSON, ending in a newline.
 pub(crate) fn json(outcome: &Outcome) -> String {
-    let json = serde_json::to_string_pretty(outcome).expect("an outcome is plain data");
-    // JSON allows some control characters unescaped, and this text may go to a terminal.
-    let mut safe = String::with_capacity(json.len() + 1);
-    for c in json.chars().chain(['\n']) {
-        if c != '\n' && text::is_hidden(c) {
-            let _ = write!(safe, "\\u{:04x}", u32::from(c));
-        } else {
-            safe.push(c);
-        }
-    }
-    safe
+    text::harden_json(&serde_json::to_string_pretty(outcome).expect("an outcome is plain data")) + "\n"
 }
 
 /// Writes `report.html`, `junit.xml` and `results.json` into `dir`.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write};
 
 /// Whether a character would act on a terminal, reorder the text around it, or be illegal in XML.
-pub(super) fn is_hidden(c: char) -> bool {
+fn is_hidden(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
@@ -18,6 +18,19 @@ pub(super) fn printable(text: &str) -> String {
         }
     }
     line
+}
+
+/// Escapes the hidden characters that JSON allows as they are.
+pub(super) fn harden_json(json: &str) -> String {
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        if c != '\n' && is_hidden(c) {
+            safe += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
 }
 
 /// The first `limit` characters of `text`, with `...` in place of any more.

@@ -3,7 +3,7 @@
 use super::{panel, text};
 use crate::outcome::{FailureOutcome, TargetOutcome, Waveform};
 use crate::report::tally;
-use crate::report::text::{Markup, clip, counted, put};
+use crate::report::text::{Markup, clip, counted, harden_json, put};
 use crate::time;
 
 const SEQUENCE_LINES: usize = 200;
@@ -88,7 +88,7 @@ pub(super) fn signals(target: &TargetOutcome, failure: &FailureOutcome) -> Optio
     let waveform = failure.waveform.as_ref()?;
     let mut out = String::new();
     // In a script element only `<` can end the data, and JSON has an escape for it.
-    let data = serde_json::to_string(waveform).ok()?.replace('<', "\\u003c");
+    let data = harden_json(&serde_json::to_string(waveform).ok()?).replace('<', "\\u003c");
     put!(
         out,
         r#"<section class="waveform" data-failure-ps="{}"><div class="toolbar"><h4>Waveform</h4><output></output>
