@@ -16,12 +16,14 @@ const SDA: usize = 1;
 pub(super) type Levels = [Option<bool>; 2];
 
 /// The decoder, behind a filter that drops short pulses.
+#[derive(Default)]
 pub(super) struct Decoder {
     min_pulse: Time,
     /// The levels that have held long enough.
     steady: Levels,
     /// For each line, since when it has stood at the other level.
     moved: [Option<Time>; 2],
+    ever_moved: [bool; 2],
     now: Option<Time>,
     first_unknown_ps: Option<i64>,
     bus: Bus,
@@ -29,8 +31,7 @@ pub(super) struct Decoder {
 
 impl Decoder {
     pub(super) fn new(min_pulse: Time) -> Self {
-        let bus = Bus::default();
-        Self { min_pulse, steady: [None; 2], moved: [None; 2], now: None, first_unknown_ps: None, bus }
+        Self { min_pulse: min_pulse.max(Time::ZERO), ..Self::default() }
     }
 
     /// Takes the levels that hold from `now` on. An unknown line keeps its last level.
@@ -57,6 +58,9 @@ impl Decoder {
             if self.steady[line].is_none() {
                 bail!("{name} never has a known level");
             }
+            if !self.ever_moved[line] {
+                capture.notes.push(format!("{name} never changes; is it the right channel?"));
+            }
         }
         if let Some(ps) = self.first_unknown_ps {
             let at = milliseconds(ps);
@@ -73,6 +77,7 @@ impl Decoder {
             for line in [SCL, SDA] {
                 if self.moved[line].take_if(|moved| *moved == at).is_some() {
                     self.steady[line] = self.steady[line].map(|level| !level);
+                    self.ever_moved[line] = true;
                 }
             }
             if let ([Some(scl_was), Some(sda_was)], [Some(scl), Some(sda)]) = (before, self.steady) {

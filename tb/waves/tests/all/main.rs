@@ -1,0 +1,12 @@
+//! The crate's tests, in one program so that they link once.
+
+mod bus;
+mod csv;
+mod damage;
+mod diff;
+mod i2c;
+mod real_files;
+mod session;
+mod support;
+mod tolerance;
+mod vcd;
