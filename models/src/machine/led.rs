@@ -30,7 +30,7 @@ impl Machine {
                 drive(&mut outputs.pins, 1 << commons[source as usize], PinState::HIGH);
                 last_phase = (source + 1) * SOURCE_PULSE;
             }
-        } else if self.view.display.value && !self.blink_is_dark() {
+        } else if self.is_visible() {
             drive(&mut outputs.pins, 1 << commons[slot], PinState::LOW);
             let pulse = DIMMING_STEP * u32::from(sixteenths);
             if phase <= pulse {

@@ -217,6 +217,11 @@ impl Machine {
         self.view.blink.value.map(|period_ms| quarter_second * u64::from(period_ms / 500))
     }
 
+    /// Whether the next tick shows the picture: awake, switched on, and not in the dark half of a blink.
+    pub(crate) fn is_visible(&self) -> bool {
+        self.view.awake && self.view.display.value && !self.blink_is_dark()
+    }
+
     fn blink_is_dark(&self) -> bool {
         self.blink_half_period().is_some_and(|half| self.counters.blink / half % 2 == 1)
     }
