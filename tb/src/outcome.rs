@@ -19,6 +19,9 @@ pub(crate) struct Outcome {
     /// Which part of the run this is: I of N, from 1.
     pub shard: Option<(u32, u32)>,
     pub targets: Vec<TargetOutcome>,
+    /// Only a shard has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub for_merge: Option<ShardData>,
 }
 
 /// The verdict on a run or on one target.
@@ -180,4 +183,43 @@ pub(crate) struct FileCoverage {
     pub lines: (u64, u64),
     pub toggles: (u64, u64),
     pub unreached_lines: Vec<u32>,
+}
+
+/// What `merge` needs of a shard to come to the results of the whole run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardData {
+    /// The value of `--cases`, if it was given.
+    pub cases: Option<u64>,
+    /// Whether `--duration` was.
+    pub soak: bool,
+    /// One for each of the outcome's targets.
+    pub targets: Vec<ShardTarget>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardTarget {
+    /// What follows the file in a command that repeats a failure.
+    pub run_options: String,
+    /// The case that gave each of the target's notes; none for calibration.
+    pub note_cases: Vec<Option<u64>>,
+    /// Every suspect, reported or not.
+    pub findings: Vec<Finding>,
+    pub lcov: Option<String>,
+}
+
+/// The lowest-numbered case that failed in one way, before shrinking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Suspect {
+    /// The check that failed, and the requirement that the whole case blames.
+    pub symptom: String,
+    pub blamed: String,
+    pub case: u64,
+    pub directed: bool,
+}
+
+/// A suspect, and what it shrank to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    pub suspect: Suspect,
+    pub failure: FailureOutcome,
 }

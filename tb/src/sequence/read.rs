@@ -23,6 +23,11 @@ impl Sequence {
         parse(&files::read_text(path, MAX_FILE_MIB)?, path, clone)
     }
 
+    /// A file's text with its lines numbered as the reader numbers them, to quote from.
+    pub fn source(path: &Path) -> Result<String, Error> {
+        Ok(files::read_text(path, MAX_FILE_MIB)?.replace("\r\n", "\n").replace('\r', "\n"))
+    }
+
     /// As [`Self::load`], for text that is at hand. `path` is for messages.
     pub fn parse(text: &str, path: &Path) -> Result<(Self, Vec<usize>), Error> {
         parse(text, path, None)
