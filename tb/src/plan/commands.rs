@@ -10,9 +10,18 @@ use crate::sequence::Transfer;
 
 pub(super) fn add(plan: &mut Plan) {
     let script = plan.script();
+    let mut busy = plan.script();
+    busy.show_busy();
+    let outputs: Vec<_> =
+        busy.setting_commands().into_iter().filter(|&index| leaves_the_scan(&busy, index)).collect();
+    if !outputs.is_empty() {
+        plan.case("set/outputs/each value", |s| each_output_value(s.show_busy(), &outputs));
+    }
     for command in script.setting_commands() {
         let name = script.chip.commands[command].name;
-        plan.case(format!("set/{name}/each value"), |s| each_value(s.show_busy(), command));
+        if !outputs.contains(&command) {
+            plan.case(format!("set/{name}/each value"), |s| each_value(s.show_busy(), command));
+        }
         plan.case(format!("set/{name}/alone"), |s| {
             let before = (command, s.show().settings.get(command));
             s.set_opposite(command).redraw().settle().set(before).redraw().inspect();
@@ -41,6 +50,36 @@ fn each_value(s: &mut Script, command: usize) {
         }
     }
     s.read_back();
+}
+
+/// Whether a command only sets ports or digital outputs.
+fn leaves_the_scan(s: &Script, command: usize) -> bool {
+    let now = s.view();
+    s.values(command).map(|setting| s.view_after(setting)).all(|view| {
+        (view.segments, view.drive, view.frame.value, view.blink.value, view.display.value)
+            == (now.segments, now.drive, now.frame.value, now.blink.value, now.display.value)
+    })
+}
+
+/// Steps all such commands at once, each through its values in an order of its own.
+///
+/// They are sent in both orders, since a command that also writes another's setting shows only if it comes later.
+fn each_output_value(s: &mut Script, commands: &[usize]) {
+    let values: Vec<Vec<_>> = commands.iter().map(|&command| s.values(command).collect()).collect();
+    for round in 0..values.iter().map(Vec::len).max().unwrap_or(0) {
+        // An odd stride reaches every one of a power of two of values.
+        let pick = |(place, values): (usize, &Vec<Setting>)| {
+            values[(round * (2 * place + 1) + place) % values.len()]
+        };
+        let mut settings: Vec<_> = values.iter().enumerate().map(pick).collect();
+        if round % 2 == 1 {
+            settings.reverse();
+        }
+        for setting in settings {
+            s.set(setting);
+        }
+        s.settle();
+    }
 }
 
 /// No command may set a bit of a setting that is hidden until its pin is selected.
@@ -129,10 +168,9 @@ fn add_undefined(plan: &mut Plan) {
     });
     plan.case("undefined/all with a byte", |s| {
         // One that is taken for a RAM pointer stores the byte.
-        let byte = if s.chip.ignores_trailing_bytes { 0x81 } else { 0x00 };
         s.show();
         for &first in &undefined {
-            s.write(vec![first, byte]);
+            s.write(vec![first, 0x00]);
         }
         s.inspect();
     });

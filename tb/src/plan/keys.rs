@@ -78,7 +78,7 @@ fn key_periods(s: &mut Script) {
 
 fn add_debounce(plan: &mut Plan) {
     plan.case("debounce/one bounce", |s| {
-        s.wake().frames(130);
+        s.wake();
         for key in [0, 3] {
             s.press(&[key]).frames(BOUNCE).release(&[key]).frames(REPORT + 25).poll();
         }
@@ -295,7 +295,7 @@ fn add_shared_pins(plan: &mut Plan) {
         let after = awake.view_after(setting);
         if after.layout.value == before.layout.value && after.key_bits != before.key_bits {
             plan.case(format!("keys/all after {:02x}", awake.bytes(setting)[0]), |s| {
-                s.wake().set(setting).frames(120).tap(&keys).poll();
+                s.wake().set(setting).frames(LATENCY).tap(&keys).poll();
             });
         }
     }

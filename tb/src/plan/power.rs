@@ -6,15 +6,13 @@ use super::Plan;
 use super::commands::{send_undefined, undefined_bytes};
 use super::display::{STEADY_MS, watch};
 use super::keys::select_int;
-use super::script::{LATENCY, REPORT, Script};
+use super::script::{FALL_ASLEEP, LATENCY, REPORT, Script};
 use super::search::SCENES;
 use crate::sequence::{Fill, Step};
 use crate::time::MS;
 
 /// A key held this long in standby has woken the chip and been reported.
 const WAKE_AND_REPORT: u32 = 845;
-/// Time for a clone to finish its frame after the standby command.
-const FALL_ASLEEP: u32 = 120;
 
 pub(super) fn add_reset(plan: &mut Plan) {
     for (name, fill) in [("zeros", Fill::Zeros), ("ones", Fill::Ones), ("noise", Fill::Noise(0x5eed))] {
@@ -156,18 +154,18 @@ fn add_keys(plan: &mut Plan) {
     });
     for (polarity, active_high) in [("low", false), ("high", true)] {
         plan.case(format!("standby/INT active {polarity}"), |s| {
-            select_int(s.show(), active_high).frames(FALL_ASLEEP).tap(&[0]).rest().sleep().settle();
+            select_int(s.show(), active_high).tap(&[0]).rest().sleep().settle();
             s.press(&[1]).frames(WAKE_AND_REPORT + LATENCY).poll();
         });
     }
     for (key, about) in plan.config.pinout().keys.iter().enumerate() {
         plan.case(format!("wake/{}", about.name.replace('/', " ")), |s| {
-            s.wake().sleep().frames(FALL_ASLEEP).press(&[key as u8]).frames(WAKE_AND_REPORT).poll();
+            s.wake().sleep().press(&[key as u8]).frames(WAKE_AND_REPORT).poll();
         });
     }
     for mode in plan.script().modes() {
         plan.case(format!("wake/{mode}/by a tap"), |s| {
-            s.show_busy().mode(mode).redraw().sleep().frames(FALL_ASLEEP).tap(&[0]).inspect();
+            s.show_busy().mode(mode).redraw().sleep().tap(&[0]).inspect();
             s.write_noise(0, 2).read_back().rest().sleep().settle();
         });
     }

@@ -15,6 +15,10 @@ pub(super) const REPORT: u32 = 425;
 /// The pins have followed a change, and have been watched for a moment.
 pub(super) const LATENCY: u32 = 330;
 
+/// The scan may start this long after a command, and standby this long.
+const SCAN_STARTS: u32 = 105;
+pub(super) const FALL_ASLEEP: u32 = 210;
+
 /// A command's index in the chip's table, and a value for it.
 pub(super) type Setting = (usize, u8);
 
@@ -27,6 +31,8 @@ pub(super) struct Script {
     has_woken: bool,
     /// The mode in which RAM was last filled.
     drawn: Option<&'static Layout>,
+    /// The wait that the last command still needs before a key press has a certain result.
+    unsettled: u32,
     noise: u32,
 }
 
@@ -38,6 +44,7 @@ impl Script {
             sequence: Sequence::new(config, Vec::new()),
             has_woken: false,
             drawn: None,
+            unsettled: 0,
             noise: 1,
         }
     }
@@ -68,11 +75,13 @@ impl Script {
     }
 
     pub fn settle(&mut self) -> &mut Self {
+        self.unsettled = 0;
         self.step(Step::Settle)
     }
 
     /// Waits this many hundredths of a frame.
     pub fn frames(&mut self, hundredths: u32) -> &mut Self {
+        self.unsettled = self.unsettled.saturating_sub(hundredths);
         self.step(Step::WaitFrames(hundredths))
     }
 
@@ -114,6 +123,7 @@ impl Script {
         if accepted || command.kind == CommandKind::System {
             self.settings.set(index, value & command.used);
             self.has_woken |= self.settings.awake();
+            self.unsettled = if self.settings.awake() { SCAN_STARTS } else { FALL_ASLEEP };
         }
         self.transfer(adapt(Transfer::write(self.bytes(setting))))
     }
@@ -228,7 +238,11 @@ impl Script {
         self.chip.keypad.map_or(0, |keypad| keypad.len)
     }
 
+    /// Closes keys, once the last command can no longer race with them.
     pub fn press(&mut self, keys: &[u8]) -> &mut Self {
+        if self.unsettled > 0 && !keys.is_empty() {
+            self.frames(self.unsettled);
+        }
         self.sequence.steps.extend(keys.iter().copied().map(Step::Press));
         self
     }
