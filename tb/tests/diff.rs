@@ -36,16 +36,18 @@ fn the_status_tells_equal_from_different_from_unreadable() {
 
 #[test]
 fn a_panic_in_the_reader_is_shown_as_an_error() {
-    // wellen unwraps a string's conversion to UTF-8.
-    let broken = A.replace("wire", "string").replace("x!", "s\\xff !").replace("0!", "").replace("1!", "");
+    // The FST reader asserts that there is one hierarchy block. It is the last, and starts with this.
+    let fst = include_bytes!("../waves/tests/data/bus.fst");
+    let hierarchy = fst.windows(8).rposition(|bytes| bytes == [6, 0, 0, 0, 0, 0, 0, 0]).unwrap();
+    let broken = [fst, &fst[hierarchy..]].concat();
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("broken.vcd");
+    let path = folder.path().join("broken.fst");
     std::fs::write(&path, broken).unwrap();
     let output =
         Command::new(env!("CARGO_BIN_EXE_ht16-cosim")).arg("diff").args([&path, &path]).output().unwrap();
     let error = String::from_utf8(output.stderr).unwrap();
     assert_eq!((output.status.code(), error.lines().count()), (Some(2), 1), "{error}");
-    assert!(error.contains("broken.vcd: the file is damaged"), "{error}");
+    assert!(error.contains("broken.fst: the file is damaged"), "{error}");
 }
 
 #[test]

@@ -91,7 +91,8 @@ impl Rows {
     }
 
     fn is_comment(&self) -> bool {
-        matches!(self.line.trim_ascii_start(), [b';' | b'#', ..] | [b'"', b';' | b'#', ..])
+        // A spreadsheet's `#VALUE!` is no comment.
+        matches!(self.line.trim_ascii_start(), [b';', ..] | [b'"', b';', ..] | [b'#', b' ', ..])
     }
 
     fn split(&mut self) {

@@ -119,18 +119,26 @@ impl Reader {
                         let (shown, read) = (self.byte(&rows.text(address))?, is_read(&rows.text(read))?);
                         Event::Address { shown, read, ack: acknowledge(&rows.text(ack))? }
                     }
-                    // Other analysers have `data` rows too, but no START before them.
-                    "data" if self.analysers.contains_key(&rows.text(name)) => Event::Data {
+                    // Other analysers have no START. Neither has a transfer that the capture starts in.
+                    _ if !self.analysers.contains_key(&rows.text(name)) => {
+                        return rows.seconds(time).map(drop);
+                    }
+                    "data" => Event::Data {
                         value: self.byte(&rows.text(data))?,
                         ack: acknowledge(&rows.text(ack))?,
                     },
-                    _ => return rows.seconds(time).map(drop),
+                    other => bail!("expected start, address, data or stop, found {}", quoted(other)),
                 };
                 (name, time, event)
             }
             Layout::Results { time, name, result } => {
                 let text = rows.text(result);
-                let Some((value, ack)) = text.rsplit_once(" + ") else { return rows.seconds(time).map(drop) };
+                let Some((value, ack)) = text.rsplit_once(" + ") else {
+                    if self.analysers.contains_key(&rows.text(name)) {
+                        bail!("expected a byte with its ACK or NAK, found {}", quoted(&text));
+                    }
+                    return rows.seconds(time).map(drop);
+                };
                 let ack = acknowledge(ack)?;
                 let event = match value.strip_suffix(']').and_then(|value| value.split_once(" to [")) {
                     Some((setup, shown)) => {

@@ -7,7 +7,8 @@ use crate::error::{Error, bail, quoted};
 
 /// How to compare. The default compares everything, exactly.
 ///
-/// A name is a full path, or a path below the scope that is compared. Times are on A's axis.
+/// A name is a path, from which the scope that is compared may be left out.
+/// Times are on A's axis.
 #[derive(Debug, Clone, Default)]
 pub struct DiffOptions {
     /// Compare only what lies in this scope of A.

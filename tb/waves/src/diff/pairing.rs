@@ -38,17 +38,20 @@ struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn spellings(&self) -> [&'a str; 2] {
-        [self.name, self.signal.path()]
+    /// The name, with none, some or all of the scope before it.
+    fn spellings(&self) -> impl Iterator<Item = &'a str> {
+        let path = self.signal.path();
+        let dots = path[..path.len() - self.name.len()].rmatch_indices('.');
+        dots.map(move |(dot, _)| &path[dot + 1..]).chain([path])
     }
 
     fn fits(&self, pattern: &str) -> bool {
-        self.spellings().iter().any(|name| names::fits(pattern, name))
+        self.spellings().any(|name| names::fits(pattern, name))
     }
 
     /// What follows `prefix`, if that names this signal or a scope around it.
     fn below(&self, prefix: &str) -> Option<&'a str> {
-        self.spellings().into_iter().find_map(|name| {
+        self.spellings().find_map(|name| {
             let (start, rest) = name.split_at_checked(prefix.len())?;
             (start.eq_ignore_ascii_case(prefix) && (rest.is_empty() || rest.starts_with(['.', '['])))
                 .then_some(rest)

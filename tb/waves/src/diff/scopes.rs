@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Both, Side};
 use crate::error::{Error, Result, quoted};
@@ -25,8 +25,7 @@ pub(super) fn choose(waves: Both<&Waveform>, given: Both<Option<&str>>) -> Resul
     })?;
     let below = |side: Side| {
         candidates[side].iter().flat_map(move |&scope| {
-            let inside =
-                waves[side].signals().iter().filter_map(move |signal| signal.path().strip_prefix(scope));
+            let inside = paths(waves[side]).filter_map(move |path| path.strip_prefix(scope));
             inside.map(move |name| (name.to_lowercase(), scope))
         })
     };
@@ -44,25 +43,32 @@ pub(super) fn choose(waves: Both<&Waveform>, given: Both<Option<&str>>) -> Resul
     let best =
         votes.into_iter().min_by_key(|&([a, b], votes)| (Reverse(votes), names::depth(a) + names::depth(b)));
     let Some((scopes, _)) = best else {
-        let scope =
-            |side: Side| if given[side].is_some() { candidates[side][0] } else { enclosing(waves[side], "") };
-        return Ok(Both::new(|side| scope(side).to_owned()));
+        return Ok(Both::new(|side| match given[side] {
+            Some(_) => candidates[side][0].to_owned(),
+            None => enclosing(paths(waves[side])).to_owned(),
+        }));
     };
-    // Levels that hold every signal on both sides only lengthen the names.
-    let inner = Both::new(|side| enclosing(waves[side], Both(scopes)[side]));
-    let shared = Both::new(|side| inner[side][Both(scopes)[side].len()..].split_inclusive('.'));
-    let [a, b] = shared.0;
+    if given.0 != [None; 2] {
+        return Ok(Both(scopes.map(str::to_owned)));
+    }
+    // Levels that hold all the common signals only lengthen their names.
+    let inside = |side| paths(waves[side]).filter_map(move |path| path.strip_prefix(Both(scopes)[side]));
+    let folded = Both::new(|side| inside(side).map(str::to_lowercase).collect::<FxHashSet<_>>());
     let levels = Both::new(|side| {
-        let agreeing = a.clone().zip(b.clone()).take_while(|(a, b)| a.eq_ignore_ascii_case(b));
-        agreeing.map(|(a, b)| Both([a, b])[side]).collect::<String>()
+        enclosing(inside(side).filter(|name| folded[side.other()].contains(&name.to_lowercase())))
     });
-    Ok(Both::new(|side| format!("{}{}", Both(scopes)[side], levels[side])))
+    let agree = levels[Side::A].eq_ignore_ascii_case(levels[Side::B]);
+    Ok(Both::new(|side| format!("{}{}", Both(scopes)[side], if agree { levels[side] } else { "" })))
+}
+
+fn paths(wave: &Waveform) -> impl Iterator<Item = &str> {
+    wave.signals().iter().map(|signal| signal.path())
 }
 
 /// Every scope with the number of signals in it, the largest first.
 fn by_size(wave: &Waveform) -> Vec<(&str, usize)> {
     let mut sizes = FxHashMap::from_iter([("", wave.signals().len())]);
-    for path in wave.signals().iter().map(|signal| signal.path()) {
+    for path in paths(wave) {
         for (dot, _) in path.match_indices('.') {
             *sizes.entry(&path[..=dot]).or_default() += 1;
         }
@@ -81,10 +87,14 @@ fn named<'a>(scopes: &[(&'a str, usize)], name: &str) -> Result<&'a str> {
     })
 }
 
-/// The innermost scope that holds all the signals of `outer`.
-fn enclosing<'a>(wave: &'a Waveform, outer: &'a str) -> &'a str {
-    let paths = wave.signals().iter().map(|signal| signal.path()).filter(|path| path.starts_with(outer));
-    let Some(first) = paths.clone().next() else { return outer };
-    let scopes = first.rmatch_indices('.').map(|(dot, _)| &first[..=dot]);
-    scopes.into_iter().find(|scope| paths.clone().all(|path| path.starts_with(scope))).unwrap_or(outer)
+/// The innermost scope that holds all these paths.
+fn enclosing<'a>(mut paths: impl Iterator<Item = &'a str>) -> &'a str {
+    let around = |path: &'a str| &path[..path.rfind('.').map_or(0, |dot| dot + 1)];
+    let mut scope = around(paths.next().unwrap_or_default());
+    for path in paths {
+        while !path.starts_with(scope) {
+            scope = around(&scope[..scope.len() - 1]);
+        }
+    }
+    scope
 }

@@ -70,6 +70,8 @@ fn sample_numbers_need_a_rate_and_may_be_negative() {
 #[case::backwards("Time [s],SCL,SDA\n1,1,1\n0.5,1,0", "capture:3: time runs backwards")]
 #[case::timestamps("Time [s],SCL,SDA\n2024-01-01T00:00:00Z,1,1", "without ISO 8601")]
 #[case::years("Time [s],SCL,SDA\n0,1,1\n1e9,1,0", "limit of 106 days")]
+#[case::spreadsheet_error("Time [s],SCL,SDA\n#VALUE!,1,1", "capture:2: expected a time")]
+#[case::unknown_frame(&format!("{FRAMES}I2C,dat,1,0,true,,,0x01"), "capture:12: expected start, address")]
 #[case::no_rows("Time [s],SCL,SDA\n", "holds no samples")]
 #[case::prose("hello\n", "capture: the file is not a sigrok session")]
 #[case::ascii(&PACKETS.replace("0xE0", "p"), "capture:2: expected a byte, found `p`")]

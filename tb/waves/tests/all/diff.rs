@@ -88,6 +88,24 @@ fn a_signal_on_one_side_differs_until_it_is_left_out() {
 }
 
 #[test]
+fn a_pattern_may_start_at_any_level_of_the_scope() {
+    let (a, b) = (vcd("tb.dut.q tb.n", "#0 0a 0c"), vcd("tb.dut.q", "#0 0a"));
+    for pattern in ["q", "dut.q", "tb.dut.*"] {
+        assert_says(
+            text(&a, &b, &DiffOptions { only: strings(&[pattern]), ..Default::default() }),
+            "equal: 1",
+        );
+    }
+}
+
+#[test]
+fn all_of_a_given_scope_is_compared() {
+    let (a, b) = (vcd("tb.dut.q tb.n", "#0 0a 0c"), vcd("tb.dut.q", "#0 0a"));
+    let options = DiffOptions { scope_a: Some("tb".into()), ..Default::default() };
+    assert_says(text(&a, &b, &options), "only in A: tb.n");
+}
+
+#[test]
 fn signals_and_scopes_can_be_renamed() {
     let (a, b) =
         (vcd("tb.scl tb.u.p tb.u.q", "#0 0a 1c 0d #9"), vcd("la.D0 la.v.p la.v.q", "#0 0a 1c 1d #9"));
