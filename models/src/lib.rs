@@ -34,6 +34,7 @@ mod picture;
 mod pins;
 mod requirements;
 mod rule;
+mod spec;
 mod view;
 
 pub use model::{Builder, BusError, Error, Model, Pixel};
@@ -50,5 +51,6 @@ pub mod internal {
     pub use crate::picture::{Bits, Picture};
     pub use crate::pins::{PinState, Pins, ones};
     pub use crate::rule::{Kind, Needs, Requirement, Rule};
+    pub use crate::spec::{Advice, Certainty, Pace, Promise, Remark, Spec};
     pub use crate::view::*;
 }

@@ -46,6 +46,11 @@ impl Settings {
         self.written |= 1 << command;
     }
 
+    /// The index of the system command.
+    pub(crate) fn system(&self) -> usize {
+        self.system
+    }
+
     /// Whether the oscillator runs.
     pub fn awake(&self) -> bool {
         self.values[self.system] & self.oscillator_bit != 0

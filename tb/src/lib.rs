@@ -6,6 +6,7 @@ mod cli;
 mod clone;
 mod error;
 mod files;
+mod judge;
 mod outcome;
 mod panel;
 mod plan;

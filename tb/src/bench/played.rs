@@ -11,6 +11,8 @@ use crate::time::Ps;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Played {
     pub failure: Option<Failure>,
+    /// Whether the exact judge found a difference. If the datasheet judge found one too, `failure` is that one.
+    pub exact_differed: bool,
     /// The step that could not be played, and why: the chip was rightly holding SDA low where it called for a START or STOP.
     pub blocked: Option<(usize, String)>,
     /// How often each requirement was checked.

@@ -1,0 +1,444 @@
+//! Watches an LCD driver's scan, frame by frame: its order and rate, its key periods, and each segment's RMS and mean voltage.
+
+use std::collections::VecDeque;
+
+use ht16_models::internal::{Picture, Pins, Rule, Stated, View, ones};
+
+use super::frame::{FrameFinder, Showing, Target, list_commons};
+use super::meter::share_of_supply;
+use super::{Checked, Fault, Meter, Tally};
+use crate::time::{Ps, show};
+
+/// The error allowed in a mean square voltage. It covers slots that differ by a tick; a wrong level is 25 % or more.
+const RMS_TOLERANCE: f64 = 0.08;
+/// The mean voltage allowed, as a share of the LCD voltage. One odd tick in each slot gives twice this.
+const DC_TOLERANCE: f64 = 0.001;
+/// Polarity may take this many frames to even out.
+const DC_FRAMES: usize = 4;
+
+/// The measurements of one frame, or of a stretch in which none began.
+#[derive(Default)]
+struct Stretch {
+    began: Ps,
+    is_frame: bool,
+    /// The COMs that were selected, in order.
+    order: Vec<usize>,
+    selected_time: Ps,
+    /// How often the selected COM changed rails.
+    inversions: u32,
+    /// For each key period: how long the key pins floated, and how long no COM was selected around that.
+    key_periods: Vec<(Ps, Ps)>,
+    ever_driven: u128,
+    ever_floating: u128,
+}
+
+/// The integral of each pixel's voltage over one frame.
+struct Charge {
+    pixels: Vec<f64>,
+    length: Ps,
+    /// The SEG pins whose data may have changed meanwhile.
+    changing: u128,
+}
+
+pub(super) struct LcdWatch {
+    finder: FrameFinder,
+    meter: Meter,
+    bias: Stated<u8>,
+    key_ticks: Option<Stated<u32>>,
+    key_pins: u128,
+    stretch: Stretch,
+    /// Since a COM was last selected: for how long the key pins floated, and how long it has been.
+    gap: (Ps, Ps),
+    at_top: bool,
+    charges: VecDeque<Charge>,
+    was_dark: bool,
+    dc_suspected: bool,
+}
+
+impl LcdWatch {
+    pub fn new(target: &Target, bias: Stated<u8>, key_ticks: Option<Stated<u32>>, from: Ps) -> Self {
+        let view: &View = target.view;
+        let keys = target.pinout.keys.iter().zip(&view.key_bits);
+        Self {
+            finder: FrameFinder::new(view),
+            meter: Meter::new(view),
+            bias,
+            key_ticks,
+            key_pins: keys.filter(|(_, bit)| bit.is_some()).map(|(key, _)| 1 << key.link.pin).sum(),
+            stretch: Stretch { began: from, ..Stretch::default() },
+            gap: (0, 0),
+            at_top: false,
+            charges: VecDeque::new(),
+            was_dark: false,
+            dc_suspected: false,
+        }
+    }
+
+    pub fn began(&self) -> Ps {
+        self.stretch.began
+    }
+
+    /// Whether the last frames left a mean voltage that the next ones may yet even out.
+    pub fn undecided(&self) -> bool {
+        self.dc_suspected
+    }
+
+    /// Whether a pixel that must be lit has the full voltage now.
+    pub fn shines(&self, target: &Target, pins: &Pins) -> bool {
+        self.finder.selected(pins).is_some_and(|com| {
+            let com_is_low = pins.at(0) >> target.view.layout.value.commons[com] & 1 == 1;
+            target.must_be_lit(com) & if com_is_low { self.finder.at_top(pins) } else { pins.at(0) } != 0
+        })
+    }
+
+    /// The pins stood so from `from` to `to`. Returns the verdict on a stretch that ended as they came, or with them.
+    pub fn span(
+        &mut self,
+        target: &Target,
+        pins: &Pins,
+        from: Ps,
+        to: Ps,
+        tally: &mut Tally,
+    ) -> Checked<Option<Showing>> {
+        self.check_levels(target, pins, from)?;
+        let scanning_keys = self.key_pins != 0 && pins.driven & self.key_pins == 0;
+        let selected = self.finder.selected(pins).filter(|_| !scanning_keys);
+        let mut showing = None;
+        if self.finder.begins(selected) {
+            if self.stretch.is_frame {
+                showing = Some(self.judge_frame(target, from, tally)?);
+            }
+            self.begin(from, true);
+        }
+        self.measure(target, pins, selected, scanning_keys, to - from);
+        if to - self.stretch.began > target.patience() {
+            showing = Some(self.judge_frameless(target, pins, to, tally)?);
+            self.begin(to, false);
+        }
+        Ok(showing)
+    }
+
+    fn begin(&mut self, time: Ps, is_frame: bool) {
+        self.stretch = Stretch { began: time, is_frame, ..Stretch::default() };
+        self.gap = (0, 0);
+        self.meter.clear();
+    }
+
+    fn measure(
+        &mut self,
+        target: &Target,
+        pins: &Pins,
+        selected: Option<usize>,
+        scanning_keys: bool,
+        time: Ps,
+    ) {
+        let stretch = &mut self.stretch;
+        self.meter.add(pins, time);
+        stretch.ever_driven |= pins.driven;
+        stretch.ever_floating |= !pins.driven;
+        if let Some(com) = selected {
+            let at_top = pins.at(0) >> target.view.layout.value.commons[com] & 1 == 0;
+            if stretch.order.last() != Some(&com) {
+                stretch.order.push(com);
+            } else if at_top != self.at_top {
+                stretch.inversions += 1;
+            }
+            (self.at_top, self.gap) = (at_top, (0, 0));
+            stretch.selected_time += time;
+            return;
+        }
+        if scanning_keys && self.gap.0 == 0 {
+            stretch.key_periods.push((0, 0));
+        }
+        self.gap = (self.gap.0 + if scanning_keys { time } else { 0 }, self.gap.1 + time);
+        if let Some(period) = stretch.key_periods.last_mut().filter(|_| self.gap.0 > 0) {
+            *period = self.gap;
+        }
+    }
+
+    fn check_levels(&self, target: &Target, pins: &Pins, time: Ps) -> Checked {
+        let glass = target.view.segments | target.view.layout.value.common_pins();
+        // With the display off the `bias` port is not judged, so only the codes that no ladder has are wrong.
+        let top_step = if target.showing() { self.bias.value } else { 5 };
+        let off_ladder = (top_step + 1..7).fold(0, |wrong, level| wrong | pins.at(level)) & glass;
+        match ones(off_ladder).next() {
+            Some(pin) => {
+                let expected = format!("a level of bias 1/{}", self.bias.value);
+                Err(Fault::new(
+                    Rule::LCD_DRIVE,
+                    time,
+                    format!("pin {}", target.pinout.name(pin)),
+                    expected,
+                    pins.get(pin),
+                ))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn dark_rule(target: &Target) -> Rule {
+        if target.view.awake { target.view.display.rule } else { Rule::STANDBY_PINS }
+    }
+
+    /// Judges a stretch that must show nothing. How the pins do that is open.
+    fn check_dark(&self, target: &Target, lit: &Picture, end: Ps, tally: &mut Tally) -> Checked {
+        tally.hit(Self::dark_rule(target));
+        match self.meter.pixels().find(|&(com, pin)| lit.lit[com] >> pin & 1 == 1) {
+            Some((com, pin)) => {
+                let subject = format!("segment {} with the display off", target.pixel_name(com, pin));
+                let seen = self.describe_rms(target, com, pin, self.meter.driven_time);
+                Err(target.illustrate(Fault::new(Self::dark_rule(target), end, subject, "unlit", seen), lit))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn describe_rms(&self, target: &Target, com: usize, pin: u8, time: Ps) -> String {
+        let steps = (self.meter.dose(com, pin).square.max(0.0) / time.max(1) as f64).sqrt();
+        format!("{:.3} VDD RMS", share_of_supply(target.view, steps))
+    }
+
+    fn dc_fault(target: &Target, com: usize, pin: u8, steps: f64, end: Ps) -> Box<Fault> {
+        let subject = format!("the mean voltage across {}", target.pixel_name(com, pin));
+        Fault::new(
+            Rule::LCD_DC,
+            end,
+            subject,
+            "zero",
+            format!("{:+.4} VDD", share_of_supply(target.view, steps)),
+        )
+    }
+
+    fn judge_frameless(
+        &mut self,
+        target: &Target,
+        pins: &Pins,
+        end: Ps,
+        tally: &mut Tally,
+    ) -> Checked<Showing> {
+        self.charges.clear();
+        self.dc_suspected = false;
+        let lit = self.meter.lit();
+        let order = &self.stretch.order;
+        if order.is_empty() {
+            // With no frame to average over, only a voltage that keeps to one sign is surely DC.
+            let time = self.meter.driven_time.max(1) as f64;
+            for (com, pin) in self.meter.pixels() {
+                let dose = self.meter.dose(com, pin);
+                let (mean, rms) = (dose.linear / time, (dose.square.max(0.0) / time).sqrt());
+                if rms > 0.05 && mean.abs() > 0.6 * rms {
+                    return Err(Self::dc_fault(target, com, pin, mean, end));
+                }
+            }
+        }
+        if !target.showing() {
+            self.check_dark(target, &lit, end, tally)?;
+            tally.hit(Rule::LCD_DC);
+            return Ok(Showing::Right);
+        }
+        let waited = show(end - self.stretch.began);
+        let count = target.view.layout.value.commons.len();
+        let fault = if order.is_empty() {
+            let none = || {
+                Fault::new(
+                    target.view.display.rule,
+                    end,
+                    "the COM pins",
+                    "each selected in turn",
+                    format!("none for {waited}"),
+                )
+            };
+            target.still_asleep(pins, end).err().unwrap_or_else(none)
+        } else if order.len() > 1 && order.windows(2).all(|pair| pair[1] == (pair[0] + 1) % count) {
+            target.frame_fault(end, format!("longer than {waited}"))
+        } else {
+            self.order_fault(target, end)
+        };
+        let fault = target.illustrate(fault, &lit);
+        Ok(if order.is_empty() && lit == Picture::default() {
+            Showing::Dark(fault)
+        } else {
+            Showing::Wrong(fault)
+        })
+    }
+
+    fn order_fault(&self, target: &Target, end: Ps) -> Box<Fault> {
+        let expected = list_commons(0..target.view.layout.value.commons.len());
+        let seen = list_commons(self.stretch.order.iter().copied());
+        Fault::new(target.view.layout.rule, end, "the COMs selected in a frame", expected, seen)
+    }
+
+    fn judge_frame(&mut self, target: &Target, end: Ps, tally: &mut Tally) -> Checked<Showing> {
+        if !target.showing() {
+            self.check_dark(target, &self.meter.lit(), end, tally)?;
+            self.check_dc(target, true, end, tally)?;
+            return Ok(Showing::Right);
+        }
+        let seen = self.picture();
+        let checked =
+            self.check_scan(target, end, tally).and_then(|()| self.check_picture(target, &seen, end, tally));
+        let dark = checked.is_err() && self.meter.lit() == Picture::default();
+        if checked.is_ok() || dark {
+            self.check_dc(target, dark, end, tally)?;
+        } else {
+            self.charges.clear();
+        }
+        Ok(match checked.map_err(|fault| target.illustrate(fault, &seen)) {
+            Ok(()) => Showing::Right,
+            Err(fault) if dark => Showing::Dark(fault),
+            Err(fault) => Showing::Wrong(fault),
+        })
+    }
+
+    fn check_scan(&self, target: &Target, end: Ps, tally: &mut Tally) -> Checked {
+        let (view, stretch) = (target.view, &self.stretch);
+        let length = end - stretch.began;
+        if !stretch.order.iter().copied().eq(0..view.layout.value.commons.len()) {
+            return Err(self.order_fault(target, end));
+        }
+        let misused = |pins: u128, otherwise: Rule, expected: &str, seen: &str| match ones(pins).next() {
+            Some(pin) => Err(Fault::new(
+                target.rule_for_misuse(pins, otherwise),
+                end,
+                format!("pin {}", target.pinout.name(pin)),
+                expected,
+                seen,
+            )),
+            None => Ok(()),
+        };
+        misused(
+            view.segments & !stretch.ever_driven,
+            view.layout.value.map,
+            "a segment's waveform",
+            "z for a whole frame",
+        )?;
+        misused(
+            self.key_pins & !stretch.ever_floating,
+            Rule::KEY_INPUTS,
+            "an input in each key period",
+            "driven for a whole frame",
+        )?;
+        self.check_key_periods(target, length, end, tally)?;
+        target.check_frame_length(length, end, tally)?;
+        let scanned: Ps = stretch.selected_time + stretch.key_periods.iter().map(|(_, gap)| gap).sum::<Ps>();
+        if scanned < length / 10 * 9 {
+            let seen = format!("no COM selected for {} of {}", show(length - scanned), show(length));
+            return Err(Fault::new(Rule::LCD_DRIVE, end, "the frame", "a COM selected throughout", seen));
+        }
+        Ok(())
+    }
+
+    fn check_key_periods(&self, target: &Target, length: Ps, end: Ps, tally: &mut Tally) -> Checked {
+        let Some(Stated { value: ticks, rule }) = self.key_ticks else { return Ok(()) };
+        let periods = &self.stretch.key_periods;
+        let slots = self.stretch.order.len();
+        if periods.len() != slots {
+            return Err(Fault::new(
+                Rule::KEY_INPUTS,
+                end,
+                "the key periods in a frame",
+                slots,
+                periods.len(),
+            ));
+        }
+        let expected = f64::from(ticks);
+        let is_right = |time: Ps| (time as f64 / target.tick - expected).abs() <= 0.3 + 0.03 * expected;
+        // A clone may spend part of the period discharging the pins before it lets them float.
+        if let Some(&(floating, _)) =
+            periods.iter().find(|(floating, gap)| !is_right(*floating) && !is_right(*gap))
+        {
+            let seen = format!("{:.1} clocks ({})", floating as f64 / target.tick, show(floating));
+            return Err(Fault::new(rule, end, "the key period", format!("{ticks} clocks"), seen));
+        }
+        [rule, Rule::KEY_INPUTS].into_iter().for_each(|rule| tally.hit(rule));
+        let (shortest, longest) = target.view.frame.value.ticks;
+        if longest > shortest + shortest / 20 {
+            let lengthens = length as f64 / target.tick > f64::from(shortest + longest) / 2.0;
+            let effect = if lengthens { "lengthens the frame" } else { "shortens the display period" };
+            tally.note(Rule::KEY_PERIOD_FRAME, || format!("a longer key period {effect}"));
+        }
+        Ok(())
+    }
+
+    /// Each pixel by its RMS voltage over a whole frame; one that is neither on nor off is unknown.
+    fn picture(&self) -> Picture {
+        let (off, on) = self.meter.ideal_mean_squares();
+        let time = self.stretch.selected_time as f64;
+        let near = |ideal: f64| ideal * time * (1.0 - RMS_TOLERANCE)..=ideal * time * (1.0 + RMS_TOLERANCE);
+        let (off, on) = (near(off), near(on));
+        let mut seen = Picture::default();
+        for (com, pin) in self.meter.pixels() {
+            let square = self.meter.dose(com, pin).square;
+            if !off.contains(&square) {
+                *(if on.contains(&square) { &mut seen.lit[com] } else { &mut seen.unknown[com] }) |= 1 << pin;
+            }
+        }
+        seen
+    }
+
+    fn check_picture(&self, target: &Target, seen: &Picture, end: Ps, tally: &mut Tally) -> Checked {
+        if let Some((com, pin, wrong_level)) = target.wrong_pixel(seen) {
+            let (off, on) = self.meter.ideal_mean_squares();
+            let [off, on] = [off, on].map(|square| share_of_supply(target.view, square.sqrt()));
+            let expected = match (target.picture.unknown[com] >> pin & 1, target.picture.lit[com] >> pin & 1)
+            {
+                (1, _) => format!("{off:.3} or {on:.3} VDD RMS"),
+                (_, 1) => format!("lit, {on:.3} VDD RMS"),
+                _ => format!("unlit, {off:.3} VDD RMS"),
+            };
+            let state = if wrong_level {
+                ""
+            } else if seen.lit[com] >> pin & 1 == 1 {
+                "lit, "
+            } else {
+                "unlit, "
+            };
+            let seen = format!("{state}{}", self.describe_rms(target, com, pin, self.stretch.selected_time));
+            let rule = if wrong_level { Rule::LCD_DRIVE } else { target.view.layout.value.map };
+            return Err(Fault::new(
+                rule,
+                end,
+                format!("segment {}", target.pixel_name(com, pin)),
+                expected,
+                seen,
+            ));
+        }
+        target.count_picture(tally);
+        [Rule::LCD_DRIVE].into_iter().chain(target.wake).for_each(|rule| tally.hit(rule));
+        let scheme = if self.stretch.inversions > 0 { "inside each slot" } else { "from frame to frame" };
+        tally.note(Rule::LCD_INVERSION, || format!("polarity inverts {scheme}"));
+        Ok(())
+    }
+
+    /// The mean voltage must be zero over the last two frames, or else over the last `DC_FRAMES`.
+    fn check_dc(&mut self, target: &Target, dark: bool, end: Ps, tally: &mut Tally) -> Checked {
+        if std::mem::replace(&mut self.was_dark, dark) != dark {
+            self.charges.clear();
+        }
+        self.charges.truncate(DC_FRAMES - 1);
+        self.charges.push_front(Charge {
+            pixels: self.meter.pixels().map(|(com, pin)| self.meter.dose(com, pin).linear).collect(),
+            length: end - self.stretch.began,
+            changing: target.hidden.iter().fold(0, |pins, row| pins | row),
+        });
+        let worst = |frames: usize| {
+            let charges: Vec<_> = self.charges.iter().take(frames).collect();
+            let length = charges.iter().map(|charge| charge.length).sum::<Ps>() as f64;
+            let changing = charges.iter().fold(0, |pins, charge| pins | charge.changing);
+            let limit = DC_TOLERANCE * f64::from(self.bias.value) * length;
+            self.meter.pixels().enumerate().find_map(|(index, (com, pin))| {
+                let sum: f64 = charges.iter().map(|charge| charge.pixels[index]).sum();
+                (sum.abs() > limit && changing >> pin & 1 == 0).then_some((com, pin, sum / length))
+            })
+        };
+        self.dc_suspected = self.charges.len() >= 2 && worst(2).is_some();
+        if self.dc_suspected && self.charges.len() == DC_FRAMES {
+            if let Some((com, pin, steps)) = worst(DC_FRAMES) {
+                return Err(Self::dc_fault(target, com, pin, steps, end));
+            }
+            self.dc_suspected = false;
+        }
+        tally.hit_often(Rule::LCD_DC, u64::from(self.charges.len() >= 2 && !self.dc_suspected));
+        Ok(())
+    }
+}
