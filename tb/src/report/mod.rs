@@ -3,6 +3,7 @@
 mod html;
 mod junit;
 mod pixels;
+mod record;
 mod tally;
 pub(crate) mod terminal;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use std::path::Path;
 use crate::outcome::Outcome;
 use crate::{Error, files};
 
+pub(crate) use record::{record_failure, record_run};
 pub(crate) use terminal::Style;
 
 /// The outcome as versioned JSON, ending in a newline.

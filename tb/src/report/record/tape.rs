@@ -1,0 +1,62 @@
+//! Puts what the bench reports into order of time, in bounded memory.
+
+use std::collections::VecDeque;
+
+use crate::bench::{Decoded, Observer, Sample};
+use crate::time::Ps;
+
+pub(super) enum Event {
+    Sample(Box<Sample>),
+    /// It begins at the event's time, and ends at `until`.
+    Bus {
+        what: Decoded,
+        until: Ps,
+    },
+    /// The end of a byte.
+    ByteEnd,
+    Step(usize),
+    Mismatch,
+}
+
+/// The latest events. A byte is decoded only at its end, and is filed here at its beginning.
+pub(super) struct Tape<Spill> {
+    pub events: VecDeque<(Ps, Event)>,
+    limit: usize,
+    /// Takes the oldest event when there are more than `limit`.
+    spill: Spill,
+}
+
+impl<Spill: FnMut(Ps, Event)> Tape<Spill> {
+    pub fn new(limit: usize, spill: Spill) -> Self {
+        Self { events: VecDeque::new(), limit, spill }
+    }
+
+    pub fn add(&mut self, time: Ps, event: Event) {
+        let later = self.events.iter().rev().take_while(|(other, _)| *other > time).count();
+        self.events.insert(self.events.len() - later, (time, event));
+        if self.events.len() > self.limit
+            && let Some((time, event)) = self.events.pop_front()
+        {
+            (self.spill)(time, event);
+        }
+    }
+}
+
+impl<Spill: FnMut(Ps, Event)> Observer for Tape<Spill> {
+    fn sample(&mut self, sample: &Sample) {
+        self.add(sample.time, Event::Sample(Box::new(*sample)));
+    }
+
+    fn decoded(&mut self, time: Ps, what: Decoded) {
+        if let Decoded::Byte { from, .. } = what {
+            self.add(from, Event::Bus { what, until: time });
+            self.add(time, Event::ByteEnd);
+        } else {
+            self.add(time, Event::Bus { what, until: time });
+        }
+    }
+
+    fn step(&mut self, time: Ps, index: usize) {
+        self.add(time, Event::Step(index));
+    }
+}
