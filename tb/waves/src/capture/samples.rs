@@ -26,7 +26,8 @@ pub(super) fn decode(rows: &mut Rows, preamble: &[String], options: &DecodeOptio
     let titles = rows.titles();
     let columns = titles.iter().rposition(|title| !title.is_empty()).map_or(0, |last| last + 1);
     let has_titles = rows.number(0, 0).is_err();
-    let (names, time_column) = columns_of(rows, &titles[..columns], preamble, has_titles)?;
+    let Columns { channels: names, time: time_column } =
+        columns_of(rows, &titles[..columns], preamble, has_titles)?;
     let all: Vec<_> = names.iter().map(|(name, column)| (name.as_str(), *column)).collect();
     let lines = channels::find(&all, options)?;
     let stated_rate = comment(preamble, "samplerate").map(str::parse).transpose()?;
@@ -53,13 +54,12 @@ pub(super) fn decode(rows: &mut Rows, preamble: &[String], options: &DecodeOptio
     decoder.finish(now)
 }
 
-/// The channels with their columns, and the column of the time.
-fn columns_of(
-    rows: &Rows,
-    titles: &[String],
-    preamble: &[String],
-    has_titles: bool,
-) -> Result<(Vec<(String, usize)>, Option<usize>)> {
+struct Columns {
+    channels: Vec<(String, usize)>,
+    time: Option<usize>,
+}
+
+fn columns_of(rows: &Rows, titles: &[String], preamble: &[String], has_titles: bool) -> Result<Columns> {
     let listed: Vec<_> =
         comment(preamble, "channels").iter().flat_map(|list| list.split([',', ';', '\t'])).collect();
     let listed: Vec<_> =
@@ -78,7 +78,7 @@ fn columns_of(
         Some(name) => ((*name).to_owned(), column),
         None => (index.to_string(), column),
     });
-    Ok((names.collect(), time_column))
+    Ok(Columns { channels: names.collect(), time: time_column })
 }
 
 fn is_time(title: &str) -> bool {

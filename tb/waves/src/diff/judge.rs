@@ -34,7 +34,7 @@ struct Mismatch {
     id: u64,
     /// When it was first seen in the window, and with which values.
     seen: Option<Difference>,
-    /// `None` while it lasts.
+    /// `None` while it lasts; then the time of the last edge that can count against it.
     until: Option<Time>,
     counts: bool,
 }
@@ -120,7 +120,11 @@ impl Judge {
     fn step(&mut self, now: Time, rules: &Rules) {
         self.leave_values(now, rules);
         self.expire_edges(now, rules);
-        self.retire_mismatches(|mismatch| mismatch.until.is_some_and(|until| until + rules.tolerance < now));
+        // The latest stays, for `mismatch_behind`.
+        let latest = self.mismatches.back().map(|mismatch| mismatch.id);
+        self.retire_mismatches(|mismatch| {
+            Some(mismatch.id) != latest && mismatch.until.is_some_and(|until| until + rules.tolerance < now)
+        });
 
         let agree = self.next[Side::A] == self.next[Side::B]
             || (0..self.lanes()).all(|lane| self.lane_agrees(&self.next, lane, rules));
@@ -162,7 +166,6 @@ impl Judge {
 
     fn match_edges(&mut self, now: Time, rules: &Rules) {
         self.waiting.resize_with(self.lanes(), VecDeque::new);
-        let mismatch = self.lasting().map(|mismatch| mismatch.id);
         for side in SIDES {
             for lane in 0..self.lanes() {
                 let value = match self.kind {
@@ -173,9 +176,22 @@ impl Judge {
                     _ if self.values[side] == self.next[side] => continue,
                     _ => Level::Whole(self.next[side].as_slice().into()),
                 };
+                let mismatch = self.mismatch_behind(lane, now, rules);
                 self.match_edge(lane, Edge { at: now, side, value, mismatch }, rules);
             }
         }
+    }
+
+    /// The mismatch that counts if this lane's new edge finds no partner.
+    ///
+    /// An edge that both files have at once lies in none. It is left over only when an extra pulse before it
+    /// took its partner, and that pulse made the latest mismatch.
+    fn mismatch_behind(&mut self, lane: usize, now: Time, rules: &Rules) -> Option<u64> {
+        let is_open = |values| SIDES.iter().any(|&side| self.is_open(values, side, lane, rules));
+        let excused = is_open(&self.values) || is_open(&self.next);
+        let latest = self.mismatches.back_mut().filter(|mismatch| mismatch.until.is_none() || !excused)?;
+        latest.until = latest.until.and(Some(now));
+        Some(latest.id)
     }
 
     fn match_edge(&mut self, lane: usize, edge: Edge, rules: &Rules) {

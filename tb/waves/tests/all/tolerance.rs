@@ -25,6 +25,15 @@ fn a_glitch_shorter_than_the_tolerance_still_differs() {
 }
 
 #[test]
+fn an_extra_pulse_cannot_stand_in_for_one_that_both_files_have() {
+    let shared = "#11 1a #12 0a #13 1a #14 0a #15 1a #16 0a #22 1a #50";
+    assert_says(
+        within(2, "q", &format!("#0 0a {shared}"), &format!("#0 0a #9 1a #10 0a {shared}")),
+        "different",
+    );
+}
+
+#[test]
 fn a_pulse_may_move_by_more_than_its_length() {
     assert_says(within(5, "q", "#0 0a #10 1a #11 0a #50", "#0 0a #14 1a #15 0a #50"), "equal");
 }
@@ -64,8 +73,8 @@ proptest! {
 
     #[test]
     fn lines_agree_exactly_when_their_edges_pair_up(
-        edges in vec((5..40i64, -4..=4i64), 0..6),
-        extra in vec(1..45i64, 0..3),
+        edges in vec((5..20i64, -3..=3i64), 0..8),
+        extra in vec(1..25i64, 0..3),
         tolerance in 0..6i64,
     ) {
         let a = edges.iter().map(|(at, _)| *at).collect();
