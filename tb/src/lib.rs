@@ -2,6 +2,7 @@
 
 mod bench;
 mod bus;
+mod check;
 mod cli;
 mod clone;
 mod error;
@@ -15,6 +16,7 @@ mod report;
 mod sequence;
 mod time;
 
+pub use check::{Check, Report};
 pub use error::Error;
 
 /// Runs the `ht16-cosim` program on this process's arguments.

@@ -93,6 +93,11 @@ impl Bench {
         &self.design
     }
 
+    /// Whether an idle bus can be simulated faster than at the true rate.
+    pub fn can_hurry(&self) -> bool {
+        self.can_hurry
+    }
+
     /// The notes and hits from finding those.
     pub fn calibration(&self) -> &Played {
         &self.calibration

@@ -1,9 +1,12 @@
 //! The command line.
 
+mod check;
 mod decode;
 mod diff;
 mod doctor;
 mod init;
+mod merge;
+mod run;
 
 use std::process::ExitCode;
 
@@ -30,6 +33,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Args),
+    Run(run::Args),
+    Merge(merge::Args),
     Init(init::Args),
     Diff(diff::Args),
     Decode(decode::Args),
@@ -38,6 +44,9 @@ enum Command {
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
     match command {
+        Command::Check(args) => check::run(args),
+        Command::Run(args) => run::run(args),
+        Command::Merge(args) => merge::run(args),
         Command::Init(args) => init::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Decode(args) => decode::run(args),

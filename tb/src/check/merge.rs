@@ -1,0 +1,221 @@
+//! Joins the results of a run's shards into those of the whole run.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use super::assemble::{self, PROGRAM};
+use super::out_dir::{self, RESULTS};
+use super::{Report, run_command, select};
+use crate::clone::Coverage;
+use crate::outcome::{FailureOutcome, NoteOutcome, Outcome, ShardData, TargetOutcome};
+use crate::{Error, files};
+
+/// How many missing shards an error names.
+const MOST_NAMED: usize = 10;
+
+struct Shard {
+    /// Its `results.json`.
+    path: PathBuf,
+    index: u32,
+    count: u32,
+    outcome: Outcome,
+    data: ShardData,
+}
+
+/// Merges shards, each given as its output folder or its `results.json`, and saves the reports in `out`.
+pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
+    let results = |input: &PathBuf| if input.is_dir() { input.join(RESULTS) } else { input.clone() };
+    let paths: Vec<_> = inputs.iter().map(results).collect();
+    let overwritten = out.join(RESULTS).canonicalize().ok();
+    if let Some(path) =
+        paths.iter().find(|path| overwritten.is_some() && path.canonicalize().ok() == overwritten)
+    {
+        return Err(Error::in_file(path, "the merged results would replace it")
+            .help("name another folder with --out"));
+    }
+    out_dir::prepare(out)?;
+    let mut shards = paths.into_iter().map(Shard::read).collect::<Result<Vec<_>, _>>()?;
+    shards.sort_by_key(|shard| shard.index);
+    let first = shards.first().ok_or_else(|| Error::new("there are no shards to merge"))?;
+    shards.iter().try_for_each(|shard| shard.agrees_with(first))?;
+    each_once(&shards, first.count)?;
+
+    let merged = (0..first.outcome.targets.len()).map(|at| merge_target(&shards, at, out));
+    let (targets, coverages): (Vec<_>, Vec<_>) = merged.collect::<Result<_, _>>()?;
+    let mut tools = first.outcome.tools.clone();
+    for (tool, version) in shards.iter().flat_map(|shard| &shard.outcome.tools) {
+        let known = tools.entry(tool.clone()).or_insert_with(|| version.clone());
+        if !known.split("; ").any(|known| known == version) && known != version {
+            *known += &format!("; {version}");
+        }
+    }
+    let outcome = Outcome {
+        verdict: assemble::verdict(&targets),
+        tools,
+        shard: None,
+        targets,
+        for_merge: None,
+        ..first.outcome
+    };
+    out_dir::save(out, &outcome, assemble::lcov(&coverages).as_deref())?;
+    Ok(Report { outcome })
+}
+
+impl Shard {
+    fn read(path: PathBuf) -> Result<Self, Error> {
+        let mut outcome = out_dir::read_results(&path)?;
+        let (Some((index, count)), Some(data)) = (outcome.shard, outcome.for_merge.take()) else {
+            return Err(Error::in_file(
+                &path,
+                "these are the results of a whole run, not of one made with --shard",
+            ));
+        };
+        let whole = (1..=count).contains(&index)
+            && !outcome.targets.is_empty()
+            && data.targets.len() == outcome.targets.len()
+            && outcome.targets.iter().zip(&data.targets).all(|(target, part)| {
+                let findings_kept = part.findings.is_empty() == target.failures.is_empty();
+                findings_kept && part.note_cases.len() == target.notes.len()
+            });
+        if !whole {
+            return Err(Error::in_file(&path, "the results are damaged: their parts do not fit together"));
+        }
+        Ok(Self { path, index, count, outcome, data })
+    }
+
+    /// What must be the same in all the shards of a run, each with its name.
+    fn identity(&self) -> Vec<(String, String)> {
+        let cases = match (self.data.soak, self.data.cases) {
+            (true, _) => "as many as --duration allows".to_owned(),
+            (_, Some(cases)) => cases.to_string(),
+            (_, None) => "the default".to_owned(),
+        };
+        let variants: Vec<_> = self.outcome.targets.iter().map(|target| target.variant.as_str()).collect();
+        let mut identity = vec![
+            (
+                format!("the version of {PROGRAM}"),
+                self.outcome.tools.get(PROGRAM).cloned().unwrap_or_default(),
+            ),
+            ("the number of shards".to_owned(), self.count.to_string()),
+            ("the seed".to_owned(), self.outcome.seed.to_string()),
+            ("the number of cases".to_owned(), cases),
+            ("the list of targets".to_owned(), variants.join(", ")),
+        ];
+        for (target, part) in self.outcome.targets.iter().zip(&self.data.targets) {
+            let of = |what: &str| format!("{what} of {}", target.target);
+            let ids: Vec<_> = target.requirements.iter().map(|requirement| requirement.id.as_str()).collect();
+            identity.extend([
+                (of("coverage"), if part.lcov.is_some() { "measured" } else { "not measured" }.to_owned()),
+                (of("the judge"), target.judges.join(" and ")),
+                (of("the hash of the sources"), target.source_hash.clone()),
+                (of("the list of requirements"), ids.join(", ")),
+            ]);
+        }
+        identity
+    }
+
+    fn agrees_with(&self, first: &Self) -> Result<(), Error> {
+        let Some(((what, ours), (_, theirs))) =
+            self.identity().into_iter().zip(first.identity()).find(|(ours, theirs)| ours.1 != theirs.1)
+        else {
+            return Ok(());
+        };
+        let [what, ours, theirs] = [what, ours, theirs].map(|text| text.replace(char::is_control, " "));
+        let cause = format!(
+            "it is from another run: {what} is {ours}, but in {} it is {theirs}",
+            first.path.display()
+        );
+        Err(Error::in_file(&self.path, cause))
+    }
+
+    /// Copies the files of one of its failures into `out`.
+    fn copy_files(&self, failure: &mut FailureOutcome, out: &Path) -> Result<(), Error> {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        // A `results.json` may travel alone, and holds the sequence itself.
+        failure.files.retain(|name| {
+            out_dir::is_failure_file(name) && (name.ends_with(".seq") || folder.join(name).is_file())
+        });
+        failure.files.iter().try_for_each(|name| {
+            if name.ends_with(".seq") {
+                return files::write(&out.join(name), &failure.sequence);
+            }
+            files::write_with(&out.join(name), |copy| {
+                std::io::copy(&mut File::open(folder.join(name))?, copy).map(drop)
+            })
+        })
+    }
+}
+
+/// Refuses a shard that is there twice, or not at all. They are in order.
+fn each_once(shards: &[Shard], count: u32) -> Result<(), Error> {
+    if let Some([one, other]) = shards.windows(2).find(|pair| pair[0].index == pair[1].index) {
+        let cause = format!("shard {} of {count} is given twice: also as {}", one.index, one.path.display());
+        return Err(Error::in_file(&other.path, cause));
+    }
+    let missing =
+        (1..=count).filter(|index| shards.binary_search_by_key(index, |shard| shard.index).is_err());
+    let named: Vec<_> = missing.take(MOST_NAMED).map(|index| index.to_string()).collect();
+    let more = if count as usize - shards.len() > MOST_NAMED { ", ..." } else { "" };
+    match &named[..] {
+        [] => Ok(()),
+        [one] => Err(Error::new(format_args!("shard {one} of {count} is missing"))),
+        several => {
+            Err(Error::new(format_args!("shards {}{more} of {count} are missing", several.join(", "))))
+        }
+    }
+}
+
+fn merge_target(shards: &[Shard], at: usize, out: &Path) -> Result<(TargetOutcome, Option<Coverage>), Error> {
+    let targets = || shards.iter().map(|shard| &shard.outcome.targets[at]);
+    let parts = || shards.iter().map(|shard| &shard.data.targets[at]);
+    let sum = |of: &dyn Fn(&TargetOutcome) -> u64| targets().map(of).fold(0, u64::saturating_add);
+
+    let mut coverage = None;
+    for (shard, lcov) in
+        shards.iter().zip(parts()).filter_map(|(shard, part)| Some((shard, part.lcov.as_ref()?)))
+    {
+        let part = Coverage::from_lcov(lcov)
+            .ok_or_else(|| Error::in_file(&shard.path, "its coverage is damaged"))?;
+        coverage.get_or_insert_with(Coverage::default).add(&part);
+    }
+
+    let mut failures = select::reported(parts().flat_map(|part| &part.findings).collect());
+    for failure in &mut failures {
+        let source = shards
+            .iter()
+            .zip(parts())
+            .find(|(_, part)| part.findings.iter().any(|found| found.failure.case == failure.case));
+        let Some((shard, part)) = source else { continue };
+        shard.copy_files(failure, out)?;
+        if let Some(name) = failure.files.iter().find(|name| name.ends_with(".seq")) {
+            failure.repeat = run_command(&out.join(name), &part.run_options);
+        }
+    }
+
+    let mut notes = BTreeMap::<&str, (Option<u64>, &NoteOutcome)>::new();
+    for (&case, note) in
+        targets().zip(parts()).flat_map(|(target, part)| part.note_cases.iter().zip(&target.notes))
+    {
+        if notes.get(note.requirement.as_str()).is_none_or(|(first, _)| case < *first) {
+            notes.insert(&note.requirement, (case, note));
+        }
+    }
+
+    let mut merged = TargetOutcome {
+        complete: targets().all(|target| target.complete),
+        directed_cases: sum(&|target| target.directed_cases),
+        random_cases: sum(&|target| target.random_cases),
+        failed_cases: sum(&|target| target.failed_cases),
+        simulated_ns: sum(&|target| target.simulated_ns),
+        notes: notes.into_values().map(|(_, note)| note.clone()).collect(),
+        failures,
+        coverage: coverage.as_ref().map(assemble::coverage_outcome),
+        ..shards[0].outcome.targets[at].clone()
+    };
+    for (index, requirement) in merged.requirements.iter_mut().enumerate() {
+        requirement.hits = sum(&|target| target.requirements.get(index).map_or(0, |found| found.hits));
+    }
+    assemble::conclude(&mut merged);
+    Ok((merged, coverage))
+}

@@ -1,0 +1,128 @@
+//! `check`: directed and random sequences against clones.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::value_parser;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use super::Verdict;
+use crate::outcome::Status;
+use crate::report::{Style, terminal};
+use crate::{Check, Error, Report, files};
+
+pub(super) const DEFAULT_OUT: &str = "ht16-out";
+const MAX_SHARDS: u32 = 100_000;
+const MAX_DAYS: u32 = 365;
+
+/// Checks clones with directed and random sequences
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ht16-cosim check                            the four bundled clones
+  ht16-cosim check my_k33.toml                your clone, against the datasheet
+  ht16-cosim check ht16k23 --cases 10000 --seed 7
+  ht16-cosim check my_k33.toml --duration 8h --shard 2/4")]
+pub(crate) struct Args {
+    /// A clone's manifest, or a chip's name for its bundled clone [default: all bundled clones]
+    #[arg(value_name = "TARGET")]
+    targets: Vec<PathBuf>,
+    /// Chooses the random sequences
+    #[arg(long, value_name = "N", default_value_t = Check::DEFAULT_SEED)]
+    seed: u64,
+    /// How many random sequences follow the directed ones [default: 200, or 60 for a clone without osc_en]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=Check::MAX_CASES))]
+    cases: Option<u64>,
+    /// Plays random sequences until this time is up, such as 90s, 20m or 8h
+    #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "cases")]
+    duration: Option<Duration>,
+    /// How many threads to use [default: one for each processor]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=Check::MAX_JOBS as i64))]
+    jobs: Option<u16>,
+    /// Defines a Verilog macro; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
+    defines: Vec<String>,
+    /// Also compares every pin with the model on every tick
+    #[arg(long)]
+    exact: bool,
+    /// Measures the clone's line and toggle coverage
+    #[arg(long)]
+    coverage: bool,
+    /// Plays only part I of N, from 1; `merge` joins the parts
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<(u32, u32)>,
+    /// The folder for reports and failures [default: ht16-out, or for a shard ht16-out/shard-I-of-N]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Prints the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    let out = args.out.unwrap_or_else(|| match args.shard {
+        Some((index, count)) => Path::new(DEFAULT_OUT).join(format!("shard-{index}-of-{count}")),
+        None => DEFAULT_OUT.into(),
+    });
+    let mut check = Check::new().seed(args.seed).exact(args.exact).out(&out);
+    check = args.targets.into_iter().fold(check, Check::target);
+    check = args.defines.into_iter().fold(check, Check::define);
+    check = args.cases.into_iter().fold(check, Check::cases);
+    check = args.jobs.into_iter().map(usize::from).fold(check, Check::jobs);
+    check.coverage = args.coverage;
+    check.duration = args.duration;
+    check.shard = args.shard;
+    check.progress = true;
+
+    for signal in [SIGINT, SIGTERM] {
+        // A second Ctrl-C quits at once. Supervisors send SIGTERM to a process and to its group, so that may repeat.
+        let quit = (signal == SIGINT)
+            .then(|| flag::register_conditional_shutdown(signal, 2, Arc::clone(&check.stop)));
+        quit.transpose()
+            .and_then(|_| flag::register(signal, Arc::clone(&check.stop)))
+            .map_err(|cause| Error::new(format_args!("cannot catch signals: {cause}")))?;
+    }
+    conclude(&check.run()?, &out, args.json)
+}
+
+/// Prints a report, and gives its verdict. An incomplete run that found nothing is a job not done.
+pub(super) fn conclude(report: &Report, out: &Path, json: bool) -> Result<Verdict, Error> {
+    files::print(if json {
+        report.to_json()
+    } else {
+        terminal::outcome(&report.outcome, Style::for_stdout())
+    })?;
+    eprintln!("report: {}", out.join("report.html").display());
+    match report.outcome.verdict {
+        Status::Passed => Ok(Verdict::Agreed),
+        Status::Failed => Ok(Verdict::Differed),
+        Status::Incomplete => {
+            Err(Error::new("the run is incomplete: it was interrupted before all cases had run"))
+        }
+    }
+}
+
+fn shard(text: &str) -> Result<(u32, u32), String> {
+    let numbers =
+        text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    numbers
+        .filter(|&(index, count)| 1 <= index && index <= count && count <= MAX_SHARDS)
+        .ok_or_else(|| format!("write I/N, such as 2/4, with I from 1 to N and N at most {MAX_SHARDS}"))
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    const DAY: f64 = 86_400.0;
+    let text = text.to_lowercase();
+    let units = [("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3_600.0), ("d", DAY)];
+    let seconds = units
+        .iter()
+        .find_map(|(unit, scale)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * scale));
+    match seconds {
+        Some(seconds) if seconds > f64::from(MAX_DAYS) * DAY => {
+            Err(format!("that is past the limit of {MAX_DAYS}d"))
+        }
+        Some(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("write a number above 0 and s, m, h or d, such as 8h".to_owned()),
+    }
+}

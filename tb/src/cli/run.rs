@@ -1,0 +1,110 @@
+//! `run`: one sequence against one clone.
+
+use std::path::{Path, PathBuf};
+
+use super::Verdict;
+use crate::bench::{Play, Played, Rate};
+use crate::check::{self, Subject, Variant};
+use crate::outcome::FailureOutcome;
+use crate::report::{self, Style, terminal};
+use crate::sequence::Sequence;
+use crate::time::{self, Ps, SECOND};
+use crate::{Error, files};
+
+/// A longer sequence hurries through an idle bus, where the clone allows it.
+const LONGEST_AT_TRUE_RATE: Ps = 10 * SECOND;
+const MOST_WARNINGS: usize = 50;
+
+/// Plays one sequence against a clone, and checks what it expects
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ht16-cosim run boot.seq                     against the bundled clone of its chip
+  ht16-cosim run boot.seq --clone my_k33.toml --vcd boot.vcd")]
+pub(crate) struct Args {
+    /// The sequence
+    #[arg(value_name = "FILE.seq")]
+    file: PathBuf,
+    /// The clone's manifest [default: the bundled clone]
+    #[arg(long, value_name = "MANIFEST")]
+    clone: Option<PathBuf>,
+    /// Writes the bus and the pins of model and clone to this file
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Defines a Verilog macro; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
+    defines: Vec<String>,
+    /// Also compares every pin with the model on every tick
+    #[arg(long)]
+    exact: bool,
+}
+
+pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    let own = args.clone.as_deref().map(Variant::of_manifest).transpose()?;
+    let (sequence, lines) =
+        Sequence::load_for(&args.file, own.as_ref().map(|variant| *variant.manifest.config()))?;
+    if let Some(vcd) = &args.vcd {
+        spare_inputs(vcd, [Some(&args.file), args.clone.as_ref()].into_iter().flatten())?;
+    }
+    let variant = own.map_or_else(|| Variant::bundled(&sequence.config), Ok)?;
+    let subject = Subject::build(variant, &args.defines, args.exact, false)?;
+
+    let rate = if sequence.nominal_duration() > LONGEST_AT_TRUE_RATE { Rate::Confirmed } else { Rate::True };
+    let how = Play { rate, expectations: true, final_panel: true, ..Play::default() };
+    let played = match &args.vcd {
+        Some(vcd) => report::record_run(&subject.bench, &sequence, &how, vcd)?,
+        None => subject.bench.play(&sequence, &how, None),
+    };
+
+    // What happens after the last step is put down to it.
+    let line = |step: usize| lines.get(step).or(lines.last()).copied().unwrap_or(1);
+    for (step, warning) in played.warnings.iter().take(MOST_WARNINGS) {
+        eprintln!("warning: {}:{}: {warning}", args.file.display(), line(*step));
+    }
+    if played.warnings.len() > MOST_WARNINGS {
+        eprintln!("warning: and {} more", played.warnings.len() - MOST_WARNINGS);
+    }
+    let style = Style::for_stdout();
+    if let Some(failure) = &played.failure {
+        let failure = FailureOutcome {
+            case_name: args.file.display().to_string(),
+            sequence: Sequence::source(&args.file).unwrap_or_default(),
+            line: line(failure.step),
+            repeat: check::run_command(&args.file, &subject.run_options),
+            ..check::describe(&subject, &sequence, &how, failure, played.output)
+        };
+        let target = subject.outcome(&played.hits, vec![failure]);
+        let shown = terminal::failure(&target, &target.failures[0], style);
+        files::print(format_args!("{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
+        return Ok(Verdict::Differed);
+    }
+    if let Some((step, why)) = &played.blocked {
+        return Err(Error::at_line(
+            &args.file,
+            line(*step),
+            format_args!("this step cannot be played: {why}"),
+        ));
+    }
+    files::print(passed(&subject, &sequence, &played, style)).map(|()| Verdict::Agreed)
+}
+
+fn spare_inputs<'a>(vcd: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
+    match vcd.canonicalize() {
+        Ok(vcd) if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == vcd)) => {
+            Err(Error::in_file(&vcd, "the waveform would replace this input; give --vcd another name"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn passed(subject: &Subject, sequence: &Sequence, played: &Played, style: Style) -> String {
+    let steps = sequence.steps.len();
+    format!(
+        "PASSED: {steps} step{} in {} on {} as {}, {}\n{}",
+        if steps == 1 { "" } else { "s" },
+        time::show(played.duration),
+        subject.variant.manifest.name(),
+        sequence.config,
+        if subject.exact { "datasheet and exact judges" } else { "datasheet judge" },
+        played.panel.as_ref().map(|panel| terminal::panel(panel, style)).unwrap_or_default(),
+    )
+}
