@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use ht16_models::internal::ones;
+use ht16_models::internal::{Rule, ones};
 
 use super::signals::Signals;
 use super::tape::Event;
@@ -15,6 +15,8 @@ const PINS: usize = 6;
 const KEYS: usize = 4;
 /// About two frames of any of the chips.
 const FRAMES: Ps = 25 * MS;
+/// Short enough to make out a single tick.
+const SLOTS: Ps = 2 * MS;
 
 pub(super) struct Focus {
     /// The pins that the failure points at.
@@ -70,7 +72,11 @@ impl Focus {
             .rev()
             .filter(|(time, event)| *time <= failure.time && matches!(event, Event::Bus { .. }));
         let back = symbols.take(6).map(|(time, _)| failure.time - time).filter(|&back| back < FRAMES).last();
-        let span = if on_bus { back.unwrap_or(0).max(20 * US) * 21 / 20 } else { FRAMES };
+        let span = match failure.symptom {
+            _ if on_bus => back.unwrap_or(0).max(20 * US) * 21 / 20,
+            Rule::EXACT_PINS => SLOTS,
+            _ => FRAMES,
+        };
         Self { suspects, pins, keys, on_bus, span: span.min(failure.time).max(US) }
     }
 }

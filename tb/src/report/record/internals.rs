@@ -1,10 +1,11 @@
 //! The end of Verilator's trace of a clone, for merging into a failure's VCD.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufRead};
 
 use vcd::{IdCode, ReferenceIndex, Scope, ScopeItem, Value};
 
+use super::tracing::{Clock, Edges};
 use super::wires::{Wire, Wires};
 use crate::time::Ps;
 
@@ -13,6 +14,8 @@ const CLOCK_CHANGES: usize = 20_000;
 const OTHER_CHANGES: usize = 200_000;
 /// A wider signal is left out.
 const MAX_WIDTH: u32 = 2048;
+/// The name of the clone in the generated wrapper.
+const INSTANCE: &str = "clone";
 
 struct Change {
     time: Ps,
@@ -25,55 +28,80 @@ pub(super) struct Internals {
     scope: Scope,
     /// In order of time. Before its first change here, a signal is unknown.
     changes: VecDeque<Change>,
-    wires: HashMap<IdCode, Wire>,
+    wires: BTreeMap<IdCode, Wire>,
     started: bool,
 }
 
-impl Internals {
-    /// Reads a trace as Verilator writes it, one change a line, and keeps the end of the instance `instance`.
-    pub fn read(mut trace: impl BufRead, instance: &str) -> io::Result<Self> {
-        let header = vcd::Parser::new(&mut trace).parse_header()?;
-        let clock = scopes(&header.items).find_map(|top| top.find_var("clk")).map(|var| var.code);
-        let scope =
-            find(&header.items, instance).ok_or_else(|| io::Error::other("it lacks the clone"))?.clone();
+/// The latest changes of a trace.
+#[derive(Default)]
+struct Window {
+    clock: VecDeque<Change>,
+    others: VecDeque<Change>,
+    /// The last change of each signal before those of `others`.
+    earlier: BTreeMap<IdCode, Change>,
+}
 
-        let (mut clocks, mut others) = (VecDeque::<Change>::new(), VecDeque::<Change>::new());
-        // The last value of each signal before the changes that are kept.
-        let mut earlier = HashMap::new();
-        let (mut line, mut stamp, mut spare) = (Vec::new(), Vec::new(), Vec::new());
-        let mut cut = 0;
-        while trace.read_until(b'\n', &mut line)? > 0 {
-            if line[0] == b'#' {
-                std::mem::swap(&mut line, &mut stamp);
-            } else if let Some((digits, code)) = split_change(line.trim_ascii_end()) {
-                let time = stamp
-                    .iter()
-                    .filter(|c| c.is_ascii_digit())
-                    .fold(0, |sum, c| sum * 10 + Ps::from(c - b'0'));
-                let is_clock = Some(code) == clock;
-                let (kept, limit) =
-                    if is_clock { (&mut clocks, CLOCK_CHANGES) } else { (&mut others, OTHER_CHANGES) };
-                spare.clear();
-                spare.extend_from_slice(digits);
-                kept.push_back(Change { time, code, digits: std::mem::take(&mut spare) });
-                if kept.len() > limit
-                    && let Some(old) = kept.pop_front()
-                {
-                    spare = old.digits;
-                    if !is_clock {
-                        cut = old.time;
-                        spare = earlier.insert(old.code, spare).unwrap_or_default();
-                    }
-                }
+impl Window {
+    fn add(&mut self, change: Change, is_clock: bool) {
+        if is_clock {
+            self.clock.push_back(change);
+            if self.clock.len() > CLOCK_CHANGES {
+                self.clock.pop_front();
             }
-            line.clear();
+        } else {
+            self.others.push_back(change);
+            if self.others.len() > OTHER_CHANGES {
+                self.earlier.extend(self.others.pop_front().map(|old| (old.code, old)));
+            }
         }
-        let mut changes: Vec<_> =
-            earlier.into_iter().map(|(code, digits)| Change { time: cut, code, digits }).collect();
-        changes.sort_by_key(|change| change.code);
-        changes.extend(others.into_iter().chain(clocks));
+    }
+
+    fn into_changes(self) -> VecDeque<Change> {
+        let time = self.earlier.values().map(|change| change.time).max().unwrap_or(0);
+        let initial = self.earlier.into_values().map(|change| Change { time, ..change });
+        let mut changes: Vec<_> = initial.chain(self.others).chain(self.clock).collect();
         changes.sort_by_key(|change| change.time);
-        Ok(Self { scope, changes: changes.into(), wires: HashMap::new(), started: false })
+        changes.into()
+    }
+}
+
+impl Internals {
+    /// Reads a trace as Verilator writes it, one change a line, and keeps what the clone did just before `end`.
+    pub fn read(mut trace: impl BufRead, clock: Clock, end: Ps) -> io::Result<Self> {
+        let header = vcd::Parser::new(&mut trace).parse_header()?;
+        let port = |name| scopes(&header.items).find_map(|top| top.find_var(name)).map(|var| var.code);
+        let (clk, osc_en) = (port("clk"), port("osc_en"));
+        let scope = find(&header.items, INSTANCE).ok_or(io::ErrorKind::InvalidData)?.clone();
+
+        let mut window = Window::default();
+        let (mut edges, mut ticks) = (None::<Edges>, false);
+        // An edge's time depends on `osc_en`, which may be the last of its changes.
+        let (mut line, mut pending) = (Vec::new(), Vec::new());
+        loop {
+            line.clear();
+            let ended = trace.read_until(b'\n', &mut line)? == 0;
+            if let Some((digits, code)) = split_change(line.trim_ascii_end()) {
+                ticks = if Some(code) == osc_en { digits == b"1" } else { ticks };
+                pending.push((code, digits.to_vec()));
+            } else if let Some(edges) = edges.as_mut().filter(|_| ended || line[0] == b'#') {
+                let time = edges.next(ticks);
+                if time > end {
+                    break;
+                }
+                pending
+                    .drain(..)
+                    .for_each(|(code, digits)| window.add(Change { time, code, digits }, Some(code) == clk));
+            } else if let Some(start) = line.strip_prefix(b"#") {
+                edges = Some(Edges::new(
+                    clock,
+                    String::from_utf8_lossy(start).trim().parse().map_err(io::Error::other)?,
+                ));
+            }
+            if ended {
+                break;
+            }
+        }
+        Ok(Self { scope, changes: window.into_changes(), wires: BTreeMap::new(), started: false })
     }
 
     pub fn declare(&mut self, wires: &mut Wires) -> io::Result<()> {
@@ -84,9 +112,7 @@ impl Internals {
     pub fn write_until(&mut self, wires: &mut Wires, time: Ps) -> io::Result<()> {
         if !std::mem::replace(&mut self.started, true) {
             wires.advance(time)?;
-            let mut all: Vec<_> = self.wires.iter().collect();
-            all.sort_by_key(|(code, _)| **code);
-            all.into_iter().try_for_each(|(_, &wire)| wires.fill(wire, Value::X))?;
+            self.wires.values().try_for_each(|&wire| wires.fill(wire, Value::X))?;
         }
         let due = self.changes.partition_point(|change| change.time <= time);
         for Change { time, code, digits } in self.changes.drain(..due) {
@@ -118,7 +144,7 @@ fn find<'a>(items: &'a [ScopeItem], name: &str) -> Option<&'a Scope> {
         .find_map(|scope| if scope.identifier == name { Some(scope) } else { find(&scope.items, name) })
 }
 
-fn declare(items: &[ScopeItem], wires: &mut Wires, known: &mut HashMap<IdCode, Wire>) -> io::Result<()> {
+fn declare(items: &[ScopeItem], wires: &mut Wires, known: &mut BTreeMap<IdCode, Wire>) -> io::Result<()> {
     for item in items {
         match item {
             ScopeItem::Scope(scope) => {

@@ -8,6 +8,7 @@ mod signals;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod tracing;
 mod transfers;
 mod waveform;
 mod wires;
@@ -21,13 +22,14 @@ use focus::Focus;
 use internals::Internals;
 use signals::Signals;
 use tape::{Event, Tape};
+use tracing::Clock;
 use wires::Wires;
 
 use crate::bench::{Bench, Failure, Play, Played};
 use crate::clone::Design;
 use crate::outcome::Waveform;
-use crate::sequence::Sequence;
-use crate::time::{NS, Ps, SECOND, US};
+use crate::sequence::{Sequence, Step};
+use crate::time::{NS, Ps, US};
 use crate::{Error, files};
 
 /// A VCD's unit of time. It shows a 50 ns spike, and sigrok makes a sample of every unit.
@@ -38,10 +40,8 @@ const TAIL: Ps = 10 * US;
 const RUN_EVENTS: usize = 4_096;
 /// How many events before a failure are kept.
 const FAILURE_EVENTS: usize = 100_000;
-/// Verilator traces every clock from power-on, so a failure that takes more has no internal signals.
-const TRACED_CLOCKS: u64 = 12_000_000;
-/// The name of the clone's instance in the generated wrapper.
-const INSTANCE: &str = "clone";
+/// How long after a failure its recording ends, if play goes on.
+const AFTERMATH: Ps = 250 * US;
 
 /// Plays a sequence, and writes its signals to `path` as it goes.
 pub(crate) fn record_run(
@@ -57,7 +57,7 @@ pub(crate) fn record_run(
         let mut dump = Dump::declare(&mut wires, &signals)?;
         wires.end_header()?;
         let mut written = Ok(());
-        let mut tape = Tape::new(RUN_EVENTS, |time, event| {
+        let mut tape = Tape::new(RUN_EVENTS, Ps::MAX, |time, event| {
             if written.is_ok() {
                 written = dump.write(&mut wires, time, &event);
             }
@@ -87,30 +87,39 @@ pub(crate) fn record_failure(
     stem: &str,
 ) -> Result<(Vec<String>, Waveform), Error> {
     let signals = Signals::new(&sequence.config, bench.design().aux_mask());
-    let clock = SECOND / Ps::from(bench.design().clock_hz());
+    let clock = Clock::of(bench);
     let mut comment = sequence.config.to_string();
-    let too_long = failure.time / clock > TRACED_CLOCKS;
-    if traced.is_some() && too_long {
-        comment += "; no internal signals, as the failure takes too long to trace";
+    // After a difference that only the exact judge sees, play goes on, and a power cycle would restart the trace.
+    let mut sequence = sequence.clone();
+    if let Some(later) =
+        sequence.steps.iter().skip(failure.step + 1).position(|step| *step == Step::PowerCycle)
+    {
+        sequence.steps.truncate(failure.step + 1 + later);
     }
-    let scratch = tempfile::tempdir()
-        .map_err(|cause| Error::new(format_args!("cannot make a temporary folder: {cause}")))?;
-    let trace_path = scratch.path().join("trace.vcd");
-    let trace = traced.filter(|_| !too_long).map(|design| (design, trace_path.as_path()));
+    let sequence = &sequence;
 
-    let mut tape = Tape::new(FAILURE_EVENTS, |_, _| ());
-    let played = bench.play(sequence, &Play { trace, final_panel: false, ..*play }, Some(&mut tape));
+    let scratch = tempfile::tempdir().map_err(|cause| Error::in_file(&std::env::temp_dir(), cause))?;
+    let trace_path = scratch.path().join("trace.vcd");
+    let mut play = *play;
+    if let Some(trace) = traced.map(|design| (design, trace_path.as_path())) {
+        match tracing::rate(bench, trace, sequence, &play, failure) {
+            Some(rate) => play = Play { rate, trace: Some(trace), ..play },
+            None => comment += "; no internal signals, as the failure takes too many clocks to trace",
+        }
+    }
+    let mut tape = Tape::new(FAILURE_EVENTS, failure.time + AFTERMATH, |_, _| ());
+    let played = bench.play(sequence, &play, Some(&mut tape));
     tape.add(failure.time, Event::Mismatch);
-    let end = played.duration.max(failure.time);
+    let end = played.duration.clamp(failure.time, failure.time + AFTERMATH);
 
     // The verdict stands without the internal signals, so a trace that cannot be read is no error.
-    let read = |_| Internals::read(BufReader::with_capacity(1 << 16, File::open(&trace_path)?), INSTANCE);
-    let mut internals = trace.map(read).transpose().unwrap_or_else(|cause| {
+    let read = |_| Internals::read(BufReader::with_capacity(1 << 16, File::open(&trace_path)?), clock, end);
+    let mut internals = play.trace.map(read).transpose().unwrap_or_else(|cause| {
         comment +=
             &format!("; no internal signals, as Verilator's trace could not be read ({})", cause.kind());
         None
     });
-    let unit = if internals.is_some() && clock < 4 * UNIT { NS } else { UNIT };
+    let unit = if internals.is_some() && clock.period < 4 * UNIT { NS } else { UNIT };
 
     let names = ["vcd", "gtkw"].map(|extension| format!("{stem}.{extension}"));
     files::write_with(&dir.join(&names[0]), |out| {

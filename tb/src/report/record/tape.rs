@@ -22,16 +22,21 @@ pub(super) enum Event {
 pub(super) struct Tape<Spill> {
     pub events: VecDeque<(Ps, Event)>,
     limit: usize,
+    /// Later events are dropped.
+    end: Ps,
     /// Takes the oldest event when there are more than `limit`.
     spill: Spill,
 }
 
 impl<Spill: FnMut(Ps, Event)> Tape<Spill> {
-    pub fn new(limit: usize, spill: Spill) -> Self {
-        Self { events: VecDeque::new(), limit, spill }
+    pub fn new(limit: usize, end: Ps, spill: Spill) -> Self {
+        Self { events: VecDeque::new(), limit, end, spill }
     }
 
     pub fn add(&mut self, time: Ps, event: Event) {
+        if time > self.end {
+            return;
+        }
         let later = self.events.iter().rev().take_while(|(other, _)| *other > time).count();
         self.events.insert(self.events.len() - later, (time, event));
         if self.events.len() > self.limit

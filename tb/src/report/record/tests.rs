@@ -6,15 +6,16 @@ use vcd::{Command, Value};
 
 use super::internals::Internals;
 use super::tape::{Event, Tape};
+use super::tracing::{Clock, Edges};
 use super::wires::Wires;
 use crate::bench::{ByteRole, Decoded, Observer};
-use crate::time::NS;
+use crate::time::{NS, Ps};
 
 #[test]
 fn a_byte_is_filed_at_its_beginning_and_the_oldest_events_are_spilled() {
     let mut spilled = Vec::new();
-    let mut tape = Tape::new(3, |time, _| spilled.push(time));
-    (1..=3).for_each(|step| tape.step(10 * step, 0));
+    let mut tape = Tape::new(3, 30, |time, _| spilled.push(time));
+    (1..=4).for_each(|step| tape.step(10 * step, 0));
     tape.decoded(30, Decoded::Byte { from: 15, role: ByteRole::Written, value: 0, acked: true });
     assert!(matches!(tape.events.back(), Some((30, Event::ByteEnd))));
     assert_eq!(tape.events.len(), 3);
@@ -31,7 +32,8 @@ fn a_long_trace_is_cut_to_its_end_and_keeps_values_set_before_it() {
     for half in 1..=250_000 {
         write!(trace, "#{}\n{1}!\n{1}%\n", half * NS, half % 2).unwrap();
     }
-    let mut internals = Internals::read(trace.as_bytes(), "clone").unwrap();
+    let mut internals =
+        Internals::read(trace.as_bytes(), Clock { period: 2 * NS, per_tick: 8 }, Ps::MAX).unwrap();
     let mut vcd = Vec::new();
     let mut wires = Wires::new(&mut vcd, NS, "test").unwrap();
     internals.declare(&mut wires).unwrap();
@@ -52,7 +54,15 @@ fn a_long_trace_is_cut_to_its_end_and_keeps_values_set_before_it() {
         let code = header.find_var(&["internal", name]).unwrap().code;
         changes.iter().filter(|change| change.0 == code).map(|change| (change.1, change.2)).collect()
     };
-    assert_eq!(history("mode"), [(0, Value::X), (50_000, Value::V1)]);
-    assert_eq!(history("clk")[..2], [(0, Value::X), (230_001, Value::V1)]);
-    assert_eq!(history("busy").last(), Some(&(250_000, Value::V0)));
+    assert_eq!(history("mode"), [(0, Value::X), (49_999, Value::V1)]);
+    assert_eq!(history("clk")[..2], [(0, Value::X), (230_000, Value::V1)]);
+    assert_eq!(history("busy").last(), Some(&(249_999, Value::V0)));
+}
+
+#[test]
+fn hurried_clocks_go_back_to_their_ticks() {
+    let mut edges = Edges::new(Clock { period: 10, per_tick: 100 }, 1_000);
+    let osc_en = [true, false, false, false, true, false];
+    let times = osc_en.map(|osc_en| [edges.next(osc_en), edges.next(osc_en)]);
+    assert_eq!(times, [[995, 1000], [1005, 1010], [1015, 1020], [1025, 1030], [1995, 2000], [2005, 2010]]);
 }
