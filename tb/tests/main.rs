@@ -1,4 +1,6 @@
 //! The tests of the bench, in one program so that they link once.
 
+mod crashes;
 mod decode;
 mod diff;
+mod manifests;
