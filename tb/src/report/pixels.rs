@@ -31,6 +31,8 @@ pub(super) struct Pixel {
     /// One of `Panel`'s characters.
     pub shows: char,
     pub fault: Option<Fault>,
+    /// Whether it is a measured pixel that may show anything.
+    pub free: bool,
 }
 
 /// The pixels of `panel` by COM and column, with their faults against `expected`.
@@ -46,7 +48,7 @@ pub(super) fn compare(panel: &Panel, expected: Option<&Panel>) -> Vec<Vec<Pixel>
             (Some(Panel::ON | Panel::OFF), Panel::WRONG_LEVEL) => Some(Fault::Level),
             _ => None,
         };
-        Pixel { shows, fault }
+        Pixel { shows, fault, free: wanted(com, column) == Some(Panel::UNKNOWN) }
     };
     let row = |(com, row): (usize, &String)| {
         panel.columns.iter().zip(row.chars()).map(|(column, shows)| pixel(com, column, shows)).collect()

@@ -8,6 +8,7 @@ use crate::time;
 
 const SEQUENCE_LINES: usize = 200;
 const OUTPUT_LINES: usize = 100;
+const LEGEND: &str = r#"<span class="key">clone</span> <span class="key model">model</span> Dotted: not driven. Solid band: unknown. "#;
 
 /// The id of the element for a failure of the target of this index.
 pub(super) fn anchor(target: usize, requirement: &str) -> String {
@@ -48,10 +49,11 @@ pub(super) fn account(target: &TargetOutcome, failure: &FailureOutcome) -> Strin
         put!(out, "<dt>Help<dd>{}", text(hint));
     }
     put!(out, r#"<dt>Repeat<dd><code class="command">{}</code>"#, text(&failure.repeat));
-    if !failure.files.is_empty() {
+    if let Some(first) = failure.files.first() {
+        let stem = first.rsplit_once('.').map_or("", |(stem, _)| stem);
         let link = |name: &String| {
-            let kind = name.rsplit_once('.').map_or(name.as_str(), |(_, extension)| extension);
-            format!(r#"<a href="{}" title="{}">.{}</a>"#, percent_encoded(name), text(name), text(kind))
+            let kind = name.strip_prefix(stem).unwrap_or(name);
+            format!(r#"<a href="{}" title="{}">{}</a>"#, percent_encoded(name), text(name), text(kind))
         };
         put!(out, "<dt>Files<dd>{}", failure.files.iter().map(link).collect::<Vec<_>>().join(" · "));
     }
@@ -87,6 +89,8 @@ fn sequence(failure: &FailureOutcome) -> String {
 pub(super) fn signals(target: &TargetOutcome, failure: &FailureOutcome) -> Option<String> {
     let waveform = failure.waveform.as_ref()?;
     let mut out = String::new();
+    let has_model = waveform.traces.iter().any(|trace| trace.model.is_some());
+    let legend = if has_model { LEGEND } else { "" };
     // In a script element only `<` can end the data, and JSON has an escape for it.
     let data = harden_json(&serde_json::to_string(waveform).ok()?).replace('<', "\\u003c");
     put!(
@@ -96,13 +100,12 @@ pub(super) fn signals(target: &TargetOutcome, failure: &FailureOutcome) -> Optio
 <button data-do="failure">Difference</button><button data-do="all">All</button></div>
 <canvas tabindex="0" role="img" aria-label="The bus and the pins around the difference"></canvas>
 <script type="application/json">{data}</script>
-<p class="aside"><span class="key clone">clone</span> <span class="key model">model</span>
-Drag or use the arrow keys to pan; Ctrl and the wheel, a double click, + or − to zoom."#,
+<p class="aside">{legend}Drag or use the arrow keys to pan; Ctrl and the wheel, a double click, + or − to zoom."#,
         failure.time_ps
     );
-    if !target.judges.iter().any(|judge| judge == "exact") {
+    if has_model && !target.judges.iter().any(|judge| judge == "exact") {
         out += "<br>The datasheet leaves phase and rate open, so the model runs at its own and its edges need not line up \
-                with the clone's. Only the judged failure is marked.";
+                with the clone's. Only the judged failure is marked; a picture is judged when its frame ends.";
     }
     put!(out, "</p>{}</section>", transfers(waveform));
     Some(out)

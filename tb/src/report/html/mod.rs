@@ -105,15 +105,16 @@ fn overview(outcome: &Outcome) -> String {
         let Tally { passed, failed, not_exercised } = Tally::of(target);
         let verdict = tally::verdict_word(tally::target_verdict(target));
         let link = |id: &str| {
-            format!(r##"<a href="#{}"><code>{}</code></a> "##, failure::anchor(index, id), text(id))
+            format!(r##"<a href="#{}"><code>{}</code></a>"##, failure::anchor(index, id), text(id))
         };
-        let links: String =
+        let links: Vec<_> =
             target.failures.iter().take(8).map(|failure| link(&failure.requirement)).collect();
         out.extend(budget.admit(format!(
-            r##"<tr><td><a href="#target-{index}">{}</a><td><span class="badge {verdict}">{verdict}</span><td>{links}{}
+            r##"<tr><td><a href="#target-{index}">{}</a><td><span class="badge {verdict}">{verdict}</span><td>{}{}
 <td class="n">{passed}<td class="n">{failed}<td class="n">{not_exercised}<td class="n">{}<td class="n">{}"##,
             text(&tally::title(target)),
-            if target.failures.len() > 8 { "…" } else { "" },
+            links.join(", "),
+if target.failures.len() > 8 { ", …" } else { "" },
             tally::cases(target),
             tally::simulated(target),
         )));

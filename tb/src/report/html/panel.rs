@@ -22,7 +22,7 @@ pub(super) fn pair(expected: &Panel, seen: &Panel) -> String {
     }
     let ringed = if faults.is_empty() { String::new() } else { format!("ringed: {}", faults.join("; ")) };
     let open = if expected.rows.iter().any(|row| row.contains(Panel::UNKNOWN)) {
-        "small dots: either would do"
+        "small dots: either would do, so the seen pixel is faded"
     } else {
         ""
     };
@@ -69,7 +69,8 @@ fn figure(title: &str, remark: &str, panel: &Panel, pixels: &[Vec<Pixel>]) -> St
     for (class, shows) in
         [("on", Panel::ON), ("off", Panel::OFF), ("either", Panel::UNKNOWN), ("level", Panel::WRONG_LEVEL)]
     {
-        out += &path(class, &|pixel| pixel.shows == shows);
+        out += &path(class, &|pixel| pixel.shows == shows && !pixel.free);
+        out += &path(&format!("{class} free"), &|pixel| pixel.shows == shows && pixel.free);
     }
     for (com, column, fault) in
         all().filter_map(|(com, column, p)| Some((com, column, p.fault?))).take(TOOLTIPS)

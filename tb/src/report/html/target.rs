@@ -25,7 +25,11 @@ pub(super) fn section(index: usize, target: &TargetOutcome, alone: bool) -> Stri
         target.failed_cases,
         text(&target.source_hash),
     );
-    out.extend(target.requirements.iter().map(|requirement| row(index, target, requirement)));
+    let mut requirements: Vec<_> = target.requirements.iter().collect();
+    requirements.sort_by_key(|requirement| {
+        (requirement.status != RequirementStatus::Failed, tally::group(&requirement.id))
+    });
+    out.extend(requirements.into_iter().map(|requirement| row(index, target, requirement)));
     put!(out, "</table></div>");
     out.extend(target.coverage.as_ref().map(coverage));
     if !target.unchecked.is_empty() {

@@ -87,6 +87,7 @@ impl<'a> Dump<'a> {
             Event::ByteEnd => {
                 [address, data, ack].into_iter().try_for_each(|wire| wires.fill(wire, Value::Z))
             }
+            Event::LastByte { value, .. } => wires.set(data, value),
             Event::Mismatch => wires.set(self.mismatch, true),
             Event::Step(_) => Ok(()),
         }

@@ -14,7 +14,7 @@ use crate::time::{MS, Ps, US};
 const PINS: usize = 6;
 const KEYS: usize = 4;
 /// About two frames of any of the chips.
-const FRAMES: Ps = 25 * MS;
+const FRAMES: Ps = 30 * MS;
 /// Short enough to make out a single tick.
 const SLOTS: Ps = 2 * MS;
 

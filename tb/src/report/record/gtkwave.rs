@@ -13,10 +13,11 @@ const BINARY: &str = "@28";
 const HEX: &str = "@22";
 const STEPS: &str = "@8024";
 const TALLER: &str = "@20000\n-";
-const HEADING: &str = "@200";
 
 /// The width of the waves in a window of the size that is asked for.
-const PIXELS: f64 = 900.0;
+const PIXELS: f64 = 750.0;
+/// GTKWave's zoom is the negative base-2 logarithm of the time that this many pixels span.
+const ZOOM_PIXELS: f64 = 200.0;
 
 /// `unit` is the VCD's unit of time.
 pub(super) fn save_file(stem: &str, signals: &Signals, focus: &Focus, time: Ps, unit: Ps) -> String {
@@ -28,7 +29,7 @@ pub(super) fn save_file(stem: &str, signals: &Signals, focus: &Focus, time: Ps, 
     // Its times are in nanoseconds, whatever the multiple in the VCD's unit.
     let [marker, span] = [time / unit * unit, focus.span].map(|time| time / crate::time::NS);
     put!(out, "[timestart] {}\n[size] 1400 800", marker.saturating_sub(span));
-    put!(out, "*{:.6} {marker}{}", -(span as f64 / PIXELS * 20.0).log2(), " -1".repeat(26));
+    put!(out, "*{:.6} {marker}{}", -(span as f64 / PIXELS * ZOOM_PIXELS).log2(), " -1".repeat(26));
     put!(out, "[sst_width] 200\n[signals_width] 220");
 
     put!(out, "{BINARY}\n[color] 1\nbench.mismatch\nbus.scl\nbus.sda\nbus.sda_oe");
@@ -38,12 +39,13 @@ pub(super) fn save_file(stem: &str, signals: &Signals, focus: &Focus, time: Ps, 
     }
     for pin in ones(focus.suspects).chain(ones(signals.pinout.bonded() & !focus.suspects)) {
         let name = signals.pinout.name(pin);
-        put!(out, "{HEADING}\n-{name}: clone, model");
+
         for side in Side::BOTH {
             let colour = if side == Side::Model { "[color] 2\n" } else { "" };
+            let (row, side) = (format!("{colour}+{{{name} {}}}", side.name()), side.name());
             match signals.level_bits {
-                1 => put!(out, "{BINARY}\n{colour}{}.{name}", side.name()),
-                bits => put!(out, "{STEPS}\n{colour}{}.{name}[{}:0]\n{TALLER}", side.name(), bits - 1),
+                1 => put!(out, "{BINARY}\n{row} {side}.{name}"),
+                bits => put!(out, "{STEPS}\n{row} {side}.{name}[{}:0]\n{TALLER}", bits - 1),
             }
         }
     }

@@ -14,8 +14,19 @@ pub(super) enum Event {
     },
     /// The end of a byte.
     ByteEnd,
+    /// A byte whose acknowledge never came, because play stopped.
+    LastByte {
+        value: u8,
+        until: Ps,
+    },
     Step(usize),
     Mismatch,
+}
+
+impl Event {
+    pub fn sample(&self) -> Option<&Sample> {
+        if let Self::Sample(sample) = self { Some(sample) } else { None }
+    }
 }
 
 /// The latest events. A byte is decoded only at its end, and is filed here at its beginning.

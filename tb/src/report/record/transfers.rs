@@ -37,6 +37,27 @@ struct Carried {
     from: Ps,
     to: Ps,
     symbols: Vec<Decoded>,
+    last_byte: Option<u8>,
+}
+
+/// The start and value of a data byte that has had its eight bits when `events` end.
+///
+/// The monitor reports a byte with its acknowledge, but a wrong byte stops play before that.
+pub(super) fn last_byte(events: &VecDeque<(Ps, Event)>, sequence: &Sequence) -> Option<(Ps, u8)> {
+    let boundary =
+        events.iter().rposition(|(_, event)| matches!(event, Event::Bus { .. } | Event::Step(_)))?;
+    let Event::Bus { what: Decoded::Byte { .. }, until } = events[boundary].1 else { return None };
+    let step = events
+        .iter()
+        .rev()
+        .find_map(|(_, event)| if let Event::Step(step) = event { Some(*step) } else { None })?;
+    let samples: Vec<_> = events.range(boundary..).filter_map(|(_, event)| event.sample()).collect();
+    let rises = samples.windows(2).filter(|pair| pair[1].time > until && !pair[0].scl && pair[1].scl);
+    let bits: Vec<_> = rises.map(|pair| u8::from(pair[1].sda)).collect();
+    let clean =
+        matches!(sequence.steps.get(step), Some(Step::Transfer(transfer)) if transfer.spikes.is_empty());
+    (clean && matches!(bits.len(), 8 | 9))
+        .then(|| (until, bits[..8].iter().fold(0, |value, bit| value << 1 | bit)))
 }
 
 /// The last transfers of `events`, one for each step that used the bus.
@@ -51,13 +72,17 @@ pub(super) fn list(events: &VecDeque<(Ps, Event)>, sequence: &Sequence) -> Vec<S
                 last.to = until;
             }
             (&Event::Bus { what, until }, Some(step), _) => {
-                all.push(Carried { step, from: *time, to: until, symbols: vec![what] });
+                all.push(Carried { step, from: *time, to: until, symbols: vec![what], last_byte: None });
+            }
+            (&Event::LastByte { value, until }, _, Some(last)) => {
+                (last.last_byte, last.to) = (Some(value), until)
             }
             _ => {}
         }
     }
     let seen = |carried: &Carried| {
         let mut words: Vec<_> = carried.symbols.iter().copied().map(symbol).collect();
+        words.extend(carried.last_byte.map(|value| format!("{value:02X}")));
         if words.len() > 2 * SYMBOLS_AT_EACH_END + 1 {
             words.splice(SYMBOLS_AT_EACH_END..words.len() - SYMBOLS_AT_EACH_END, ["...".to_owned()]);
         }
@@ -79,7 +104,9 @@ fn meaning(carried: &Carried, sequence: &Sequence) -> String {
         };
         carried.symbols.iter().filter_map(byte).collect()
     };
-    let (written, read) = (bytes(ByteRole::Written), bytes(ByteRole::Read));
+    let (mut written, mut read) = (bytes(ByteRole::Written), bytes(ByteRole::Read));
+    let reading = bytes(ByteRole::Address).last().is_some_and(|address| address & 1 == 1);
+    if reading { &mut read } else { &mut written }.extend(carried.last_byte);
     let mut parts = Vec::new();
     if !written.is_empty() || transfer.write.as_ref().is_some_and(Vec::is_empty) {
         parts.push(describe_write(sequence.config.chip, &written));

@@ -70,10 +70,7 @@ pub(super) fn cut(
     let lanes: Vec<_> =
         rows.iter().flat_map(|&(_, lane, _)| [Some(lane), model_of(lane)]).flatten().collect();
 
-    let samples: Vec<&Sample> = events
-        .iter()
-        .filter_map(|(_, event)| if let Event::Sample(sample) = event { Some(&**sample) } else { None })
-        .collect();
+    let samples: Vec<_> = events.iter().filter_map(|(_, event)| event.sample()).collect();
     let mut changes = lanes.len();
     let too_many = |pair: &[&Sample]| {
         changes += lanes.iter().filter(|lane| lane.value(pair[0]) != lane.value(pair[1])).count();
@@ -93,6 +90,9 @@ pub(super) fn cut(
     let symbol = |(time, event): &(Ps, Event)| match *event {
         Event::Bus { what, until } if until >= from => {
             Some(BusSymbol { from_ps: *time, to_ps: until, text: transfers::symbol(what) })
+        }
+        Event::LastByte { value, until } => {
+            Some(BusSymbol { from_ps: *time, to_ps: until, text: format!("{value:02X}") })
         }
         _ => None,
     };

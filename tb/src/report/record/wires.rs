@@ -6,10 +6,14 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType};
 
-use crate::time::{NS, Ps};
+use crate::time::{NS, Ps, US};
 
 /// The version of our use of the format: the names of scopes and signals.
 const FORMAT: u32 = 1;
+/// The usual unit of time. It shows a 50 ns spike, and sigrok makes a sample of every unit.
+pub(super) const UNIT: Ps = 10 * NS;
+/// The file goes on this long after the end, so that viewers and decoders show the last event.
+const TAIL: Ps = 10 * US;
 
 /// The bits of one signal, highest first.
 #[derive(Clone, Copy)]
@@ -87,8 +91,13 @@ impl<'a> Wires<'a> {
         Ok(())
     }
 
-    /// Writes the time, even if nothing changes at it.
-    pub fn stamp(&mut self) -> io::Result<()> {
+    pub fn finish(&mut self, end: Ps) -> io::Result<()> {
+        self.advance(end + TAIL)?;
+        self.stamp()
+    }
+
+    /// Writes the time, unless it stands there already.
+    fn stamp(&mut self) -> io::Result<()> {
         if self.written.replace(self.now) == Some(self.now) { Ok(()) } else { self.vcd.timestamp(self.now) }
     }
 

@@ -65,7 +65,7 @@ pub(crate) fn failure(target: &TargetOutcome, failure: &FailureOutcome, style: S
     if let Some(requirement) = requirement.filter(|requirement| requirement.kind != "bench") {
         note("datasheet", &requirement.section);
     }
-    note("clone", &printable(&format!("{} as {}", target.top, target.variant)));
+    note("clone", &printable(&format!("module {}, checked as {}", target.top, target.variant)));
     note("output", &last_lines(&failure.output));
     note("help", failure.hint.as_deref().unwrap_or_default());
     note("repeat", &printable(&failure.repeat));

@@ -83,8 +83,8 @@ fn glyph(pixel: Pixel, style: Style) -> String {
         (Some(Fault::Extra), _) => style.paint(Ink::BAD, '+'),
         (Some(Fault::Missing), _) => style.paint(Ink::BAD, '-'),
         (Some(Fault::Level), _) => style.paint(Ink::BAD, Panel::WRONG_LEVEL),
-        (None, Panel::ON) => style.paint(Ink::GOOD, Panel::ON),
-        (None, Panel::OFF | Panel::WRONG_LEVEL) => style.paint(Ink::FAINT, pixel.shows),
+        (None, Panel::ON) if !pixel.free => style.paint(Ink::GOOD, Panel::ON),
+        (None, Panel::ON | Panel::OFF | Panel::WRONG_LEVEL) => style.paint(Ink::FAINT, pixel.shows),
         (None, _) => style.paint(Ink::FAINT, Panel::UNKNOWN),
     }
 }
@@ -99,7 +99,7 @@ fn legend(pixels: &[Pixel], style: Style) -> String {
         (None, _) => (2, "either"),
     };
     let used: std::collections::BTreeMap<_, _> =
-        pixels.iter().map(|pixel| (meaning(pixel), *pixel)).collect();
+        pixels.iter().map(|pixel| (meaning(pixel), Pixel { free: false, ..*pixel })).collect();
     let entries: Vec<_> =
         used.iter().map(|((_, text), &pixel)| format!("{} {text}", glyph(pixel, style))).collect();
     entries.join("   ")

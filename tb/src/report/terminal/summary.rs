@@ -105,6 +105,8 @@ fn groups(variants: &[TargetOutcome], style: Style) -> String {
         groups[index].1.add(status);
     }
 
+    groups.sort_by_key(|&(name, _)| name);
+
     let cell = |&(name, tally): &(&str, Tally)| {
         let (ink, mark) = match tally {
             Tally { failed: 1.., .. } => (Ink::BAD, '!'),
