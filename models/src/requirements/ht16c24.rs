@@ -19,8 +19,6 @@ const VOLTAGE_PORTS: Needs = Needs::AnyPort(&["vlcd_step", "vlcd_adjust", "vlcd_
 const RESET: &[Requirement] = &[
     stated(Rule::RESET_PINS, "Power-On Reset",
         "After power-on nothing scans, and every COM and SEG is at the top rail."),
-    stated(Rule::RESET_DISPLAY, "Power-On Reset",
-        "The display is off until a system command sets S and E."),
     stated(Rule::RESET_MODE, "Power-On Reset",
         "The mode is 72x4, at 1/3 bias, until a mode command changes it."),
     stated(Rule::RESET_FRAME, "Power-On Reset",

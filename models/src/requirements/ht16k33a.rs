@@ -22,8 +22,6 @@ const RESET: &[Requirement] = &[
         "After power-on nothing scans: COM0 to COM3 are high, and COM4 to COM7 and every ROW are not driven."),
     stated(Rule::RESET_DISPLAY, "Power-on Reset",
         "The display is off until a display command turns it on."),
-    stated(Rule::RESET_BLINK, "Display Setup Register",
-        "Blink is off after power-on."),
     stated(Rule::RESET_DIMMING, "Power-on Reset",
         "Dimming is 16/16 until a dimming command changes it."),
     stated(Rule::RESET_SHARED_PINS, "Power-on Reset",

@@ -87,6 +87,8 @@ pub(super) struct Keys {
     wake: Option<Wake>,
     /// When the scan last started, stopped or changed shape.
     disturbed_at: Option<u64>,
+    /// The key data that the last standby command cleared, and when it came.
+    cleared_by_standby: (u64, u64),
     /// For each bit of key data, the requirement by which it is 0 when it is.
     why_clear: [Rule; 64],
     why_flag_clear: Rule,
@@ -105,6 +107,7 @@ impl Keys {
             chances: Vec::new(),
             wake: None,
             disturbed_at: None,
+            cleared_by_standby: (0, 0),
             why_clear: [Rule::RESET_KEYS; 64],
             why_flag_clear: Rule::RESET_KEYS,
             remarks: Vec::new(),
@@ -321,6 +324,7 @@ impl Keys {
         if cleared != 0 {
             self.explain(cleared, Rule::STANDBY_KEYS);
             self.why_flag_clear = Rule::STANDBY_KEYS;
+            self.cleared_by_standby = (cleared, now);
         }
         let stale = self.disturbed_within(HOLD_FRAMES, now);
         self.maybe = self
@@ -343,6 +347,12 @@ impl Keys {
         let recently = self.disturbed_within(HOLD_FRAMES, now);
         let until = now + (REPORT_FRAMES + 1) * frame.1.max(self.frame.1);
         let lingering = self.lingering(now);
+        // A standby that is shorter than a clone's latency may not clear anything.
+        let (cleared, slept_at) = std::mem::take(&mut self.cleared_by_standby);
+        if cleared != 0 && now < slept_at + self.frames(1) {
+            self.maybe |= cleared;
+            self.flag = self.flag.max(Certainty::Maybe);
+        }
         for (number, key) in self.keys.iter_mut().enumerate() {
             let old = std::mem::replace(&mut key.bits, bits.map_or(u64::MAX, |bits| mask(bits[number])));
             key.stale_bits = if recently { key.stale_bits | old } else { old };

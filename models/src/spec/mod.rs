@@ -94,12 +94,14 @@ pub struct Spec {
     woken_by: Option<Rule>,
     display_when_last_awake: bool,
     commanded: bool,
+    /// Whether this transfer has given a command. A clone may wait for the transfer's end to act on it.
+    command_pending: bool,
     revision: u64,
     ram: Vec<Bits>,
     /// The addresses that a driver has tried to write with some chance of success.
     written: u128,
     picture: Picture,
-    touched: Option<Box<[u128; Picture::MAX_COMMONS]>>,
+    touched: Option<[u128; Picture::MAX_COMMONS]>,
     pointer: Option<Pointer>,
     phase: Phase,
     keys: Keys,
@@ -125,6 +127,7 @@ impl Spec {
             woken_by: None,
             display_when_last_awake: view.display.value,
             commanded: false,
+            command_pending: false,
             revision: 0,
             picture: Picture::of(view.layout.value, &ram),
             ram,
@@ -165,7 +168,7 @@ impl Spec {
 
     /// What the pins must show once any latency has passed, or `None` while that rests on an open point.
     pub fn view(&self) -> Option<&View> {
-        (self.doubtful == 0 && !self.wake_doubtful).then_some(&self.view)
+        (self.doubtful == 0 && !self.wake_doubtful && !self.command_pending).then_some(&self.view)
     }
 
     /// Changes whenever the pins may begin to change, other than through RAM or keys.
@@ -183,9 +186,9 @@ impl Spec {
         &self.picture
     }
 
-    /// The pixels that may have changed since the last call.
-    pub fn take_touched(&mut self) -> Option<Box<[u128; Picture::MAX_COMMONS]>> {
-        self.touched.take()
+    /// The pixels that may have changed since the last call, or may change until their transfer ends.
+    pub fn take_touched(&mut self) -> Option<[u128; Picture::MAX_COMMONS]> {
+        if self.phase == Phase::Idle { self.touched.take() } else { self.touched }
     }
 
     /// What the calls so far gave cause to remark.
@@ -256,6 +259,7 @@ impl Spec {
 
     /// A START or a STOP.
     pub fn condition(&mut self) {
+        self.revision += u64::from(std::mem::take(&mut self.command_pending));
         if let Phase::Reading { start, count } = std::mem::replace(&mut self.phase, Phase::Idle) {
             self.end_read(start, count);
         }
@@ -325,7 +329,7 @@ impl Spec {
     fn forget_ram(&mut self) {
         self.ram.fill(Bits::UNKNOWN);
         self.picture = Picture::of(self.view.layout.value, &self.ram);
-        self.touched = Some(Box::new(self.picture.unknown));
+        self.touched = Some(self.picture.unknown);
     }
 
     /// Takes up the settings as they now stand, and returns the view that they replace.

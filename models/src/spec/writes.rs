@@ -158,7 +158,7 @@ impl Spec {
     }
 
     fn stored(&mut self) -> View {
-        self.commanded = true;
+        (self.commanded, self.command_pending) = (true, true);
         self.refresh_view()
     }
 
@@ -230,7 +230,7 @@ impl Spec {
         let old = self.ram[usize::from(address)];
         let either = old.either(Bits::known(byte));
         let mut new = if taken == Certainty::Yes { Bits::known(byte) } else { either };
-        let touched = self.touched.get_or_insert_with(|| Box::new([0; Picture::MAX_COMMONS]));
+        let touched = self.touched.get_or_insert([0; Picture::MAX_COMMONS]);
         for bit in 0..8 {
             match (layout.pixel)(address, bit) {
                 Some((com, pin)) => touched[usize::from(com)] |= u128::from(either.unknown >> bit & 1) << pin,

@@ -52,6 +52,9 @@ fn every_rule_that_a_view_or_an_option_names_is_in_the_table() {
             }
         }
         let listed: BTreeSet<_> = chip.all_requirements().map(|requirement| requirement.rule.0).collect();
+        // These defaults can never show: the command that makes them matter also overwrites them.
+        let unseen = [("ht16k33a", "reset.blink"), ("ht16c24", "reset.display")];
+        named.retain(|id| !unseen.contains(&(chip.name, id)));
         assert_eq!(named.difference(&listed).collect::<Vec<_>>(), [&""; 0], "{chip:?}");
     }
 }

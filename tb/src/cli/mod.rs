@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod completions;
 mod decode;
 mod diff;
 mod doctor;
@@ -25,7 +26,17 @@ pub(crate) enum Verdict {
 
 /// Checks HDL clones of Holtek's HT16K33A, HT16K23, HT16K24 and HT16C24 against their datasheets.
 #[derive(Parser)]
-#[command(name = "ht16-cosim", version)]
+#[command(
+    name = "ht16-cosim",
+    version,
+    after_help = "Examples:
+  ht16-cosim check                            check the four bundled clones
+  ht16-cosim init ht16k33a my-clone           start a clone of your own
+  ht16-cosim check my-clone/my_ht16k33a.toml  judge it by the datasheet
+  ht16-cosim run driver.seq --vcd a.vcd       play one sequence, and draw the panel
+
+Exit status: 0 all agreed; 1 a difference was found; 2 the job could not be done."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +51,7 @@ enum Command {
     Diff(diff::Args),
     Decode(decode::Args),
     Doctor(doctor::Args),
+    Completions(completions::Args),
 }
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
@@ -51,6 +63,7 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Diff(args) => diff::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Doctor(args) => doctor::run(args),
+        Command::Completions(args) => completions::run(args),
     }
 }
 

@@ -121,7 +121,7 @@ impl<'a> DisplayJudge<'a> {
             self.flag = (flag, now);
         }
         if let Some(touched) = spec.take_touched().filter(|touched| touched.iter().any(|row| *row != 0)) {
-            self.hidden.iter_mut().zip(*touched).for_each(|(hidden, touched)| *hidden |= touched);
+            self.hidden.iter_mut().zip(touched).for_each(|(hidden, touched)| *hidden |= touched);
             self.hidden_until = Some(now + self.latency());
             if let Some(watch) = &mut self.watch {
                 (watch.blink, watch.lit_since) = (None, None);
@@ -134,9 +134,9 @@ impl<'a> DisplayJudge<'a> {
         let old_latency = self.latency();
         self.frame = spec.frame().1.1;
         self.steady_from = self.steady_from.max(now + old_latency.max(self.latency()));
-        let awake = spec.view().is_some_and(|view| view.awake);
-        self.just_woke = awake && !self.was_awake;
-        self.was_awake = awake;
+        if let Some(view) = spec.view() {
+            self.just_woke = !std::mem::replace(&mut self.was_awake, view.awake) && view.awake;
+        }
         self.finish()
     }
 

@@ -53,6 +53,7 @@ pub(super) struct LcdWatch {
     charges: VecDeque<Charge>,
     was_dark: bool,
     dc_suspected: bool,
+    was_unbalanced: bool,
 }
 
 impl LcdWatch {
@@ -71,6 +72,7 @@ impl LcdWatch {
             charges: VecDeque::new(),
             was_dark: false,
             dc_suspected: false,
+            was_unbalanced: false,
         }
     }
 
@@ -220,7 +222,7 @@ impl LcdWatch {
         self.dc_suspected = false;
         let lit = self.meter.lit();
         let order = &self.stretch.order;
-        if order.is_empty() {
+        if order.is_empty() || !target.showing() {
             // With no frame to average over, only a voltage that keeps to one sign is surely DC.
             let time = self.meter.driven_time.max(1) as f64;
             for (com, pin) in self.meter.pixels() {
@@ -432,11 +434,16 @@ impl LcdWatch {
             })
         };
         self.dc_suspected = self.charges.len() >= 2 && worst(2).is_some();
-        if self.dc_suspected && self.charges.len() == DC_FRAMES {
-            if let Some((com, pin, steps)) = worst(DC_FRAMES) {
+        let unbalanced = (self.dc_suspected && self.charges.len() == DC_FRAMES).then(|| worst(DC_FRAMES));
+        // The last frame before an edge of the blink can pass for a whole one, and yet leave a charge.
+        let excused = target.view.blink.value.is_some() && !self.was_unbalanced;
+        self.was_unbalanced = matches!(unbalanced, Some(Some(_)));
+        match unbalanced {
+            Some(Some((com, pin, steps))) if !excused => {
                 return Err(Self::dc_fault(target, com, pin, steps, end));
             }
-            self.dc_suspected = false;
+            Some(None) => self.dc_suspected = false,
+            _ => {}
         }
         tally.hit_often(Rule::LCD_DC, u64::from(self.charges.len() >= 2 && !self.dc_suspected));
         Ok(())

@@ -1,0 +1,25 @@
+//! `completions`: shell completion.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, Verdict};
+use crate::{Error, files};
+
+/// Print a shell's completion script
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ht16-cosim completions bash > ~/.local/share/bash-completion/completions/ht16-cosim
+  ht16-cosim completions fish > ~/.config/fish/completions/ht16-cosim.fish")]
+pub(crate) struct Args {
+    /// The shell
+    #[arg(ignore_case = true)]
+    shell: Shell,
+}
+
+pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "ht16-cosim", &mut script);
+    files::print(String::from_utf8_lossy(&script))?;
+    Ok(Verdict::Agreed)
+}
