@@ -13,6 +13,7 @@ mod merge;
 mod out_dir;
 mod pool;
 mod progress;
+mod referee;
 mod repeat;
 mod requirements;
 mod schedule;
@@ -33,6 +34,7 @@ use progress::Progress;
 
 pub(crate) use diagnose::describe;
 pub(crate) use merge::merge;
+pub(crate) use referee::referee;
 pub(crate) use repeat::{run_command, run_options};
 pub(crate) use subject::{Subject, Variant};
 

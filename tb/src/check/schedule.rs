@@ -43,10 +43,17 @@ pub(super) struct Case<'a> {
 }
 
 impl<'a> Cases<'a> {
-    fn new(check: &Check, subject: &'a Subject) -> Self {
+    pub fn new(check: &Check, subject: &'a Subject) -> Self {
         let default = if subject.bench.design().has_osc_en() { CASES_WITH_OSC_EN } else { CASES_WITHOUT };
         let rounds = if check.duration.is_some() { Check::MAX_CASES } else { check.cases.unwrap_or(default) };
         Self { subject, seed: check.seed, directed: plan::cases(&subject.bench.config()), rounds }
+    }
+
+    pub fn name(&self, number: u64) -> String {
+        match number.checked_sub(self.directed.len() as u64) {
+            Some(index) => format!("random/{index}"),
+            None => self.directed[number as usize].name.clone(),
+        }
     }
 
     pub fn get(&self, number: u64) -> Case<'_> {
@@ -56,7 +63,7 @@ impl<'a> Cases<'a> {
         }
         let index = number - self.directed.len() as u64;
         Case {
-            name: format!("random/{index}"),
+            name: self.name(number),
             sequence: Cow::Owned(random::sequence(&self.subject.bench.config(), self.seed, index)),
             directed: false,
             true_rate: index % TRUE_RATE_EVERY == TRUE_RATE_EVERY - 1,
@@ -90,7 +97,7 @@ impl<'a> Cases<'a> {
             .then(|| self.directed.len() as u64 + round / self.share())
     }
 
-    fn count(&self) -> u64 {
+    pub fn count(&self) -> u64 {
         self.directed.len() as u64 + self.rounds.div_ceil(self.share())
     }
 

@@ -52,6 +52,11 @@ enum Command {
     Decode(decode::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
+    /// Serves `scripts/mutate`; not a stable interface.
+    #[command(hide = true)]
+    Referee {
+        manifest: std::path::PathBuf,
+    },
 }
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
@@ -64,6 +69,10 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Decode(args) => decode::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Completions(args) => completions::run(args),
+        Command::Referee { manifest } => {
+            crate::check::referee(&manifest, std::io::stdin().lock(), std::io::stdout())
+                .map(|()| Verdict::Agreed)
+        }
     }
 }
 
