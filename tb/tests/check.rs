@@ -1,0 +1,100 @@
+//! `check`, on the bundled clones and on copies of the HT16K33A with bugs planted.
+
+use ht16_cosim::Check;
+use rstest::rstest;
+use serde_json::Value;
+
+use crate::scratch::*;
+
+#[test]
+fn the_bundled_clones_pass_and_meet_every_requirement() {
+    let report = Check::new().run().unwrap();
+    assert!(report.passed(), "{report}");
+    assert_eq!(report.unexercised_requirements(), [""; 0]);
+    let results: Value = serde_json::from_str(&report.to_json()).unwrap();
+    let targets = results["targets"].as_array().unwrap().iter();
+    let variants: Vec<_> =
+        targets.map(|t| (t["variant"].as_str().unwrap(), t["random_cases"].as_u64().unwrap())).collect();
+    let expected = [
+        ("ht16k33a", 200),
+        ("ht16k33a package=24", 50),
+        ("ht16k33a package=20", 50),
+        ("ht16k33a held_key=repeats standby_writes=stored", 50),
+        ("ht16k23", 200),
+        ("ht16k24", 200),
+        ("ht16c24", 200),
+    ];
+    assert_eq!(variants, expected);
+}
+
+#[rstest]
+#[case(DIM_AT_RESET, "reset.dimming")]
+#[case(NO_SPIKE_FILTER, "bus.spike")]
+#[case(WRITES_IN_STANDBY, "standby.ram")]
+#[case(("common/ht16_pointer.sv", "pointer + 1'b1 : '0", "pointer + 1'b1 : last"), "ram.write-wrap")]
+#[case(("ht16k33a/ht16k33a_keys.sv", ".clear (keys_read)", ".clear (keys_read && line != 2)"), "key.clear")]
+fn a_planted_bug_is_caught_and_shrunk(#[case] bug: Bug, #[case] requirement: &str) {
+    let scratch = Scratch::planted(&[bug]);
+    let report = Check::new().target(scratch.path(MANIFEST)).cases(10).run().unwrap();
+    assert!(!report.passed() && report.failed_requirements().contains(&requirement), "{report}");
+    for failure in failures(&serde_json::from_str(&report.to_json()).unwrap()) {
+        assert!(failure["steps"].as_u64().unwrap() <= 10, "{report}");
+    }
+    let hinted = report.to_string().contains("`standby_writes = \"stored\"` under [readings]");
+    assert_eq!(hinted, bug == WRITES_IN_STANDBY, "{report}");
+}
+
+#[test]
+fn each_broken_requirement_is_reported_once_with_a_command_that_repeats_it() {
+    let scratch = Scratch::planted(&[WRITES_IN_STANDBY, NO_SPIKE_FILTER]);
+    let ran =
+        scratch.run(&format!("check '{MANIFEST}' --cases 20 --define \"W=8'h1\" --out 'the out' --json"));
+    assert_eq!((ran.status, &ran.out), (1, &scratch.read("the out/results.json")));
+    let results = scratch.results("the out");
+    let mut broken: Vec<_> =
+        failures(&results).iter().map(|failure| failure["requirement"].as_str().unwrap()).collect();
+    for (failure, requirement) in failures(&results).iter().zip(&broken) {
+        let repeat = failure["repeat"].as_str().unwrap();
+        assert!(repeat.contains("--define"), "{repeat}");
+        scratch.run(repeat.strip_prefix("ht16-cosim").unwrap()).ends(1, &format!("error[{requirement}]"));
+        scratch.run(&format!("run 'the out'/{}", failure["files"][0])).ends(0, "PASSED");
+    }
+    broken.sort_unstable();
+    assert_eq!(broken, ["bus.spike", "standby.ram"]);
+
+    // The next run takes away these results, even if it gets nowhere, but nothing of the user's.
+    let edited = failures(&results)[0]["files"][0].as_str().unwrap();
+    scratch.write(&format!("the out/{edited}"), "chip ht16k33a\n");
+    scratch.write("the out/notes.vcd", "mine");
+    scratch.run("check missing.toml --out 'the out'").ends(2, "missing.toml");
+    let mut left: Vec<_> =
+        scratch.path("the out").read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    left.sort();
+    assert_eq!(left, [edited, "notes.vcd"]);
+}
+
+#[test]
+fn one_seed_gives_one_result_whatever_the_jobs() {
+    let scratch = Scratch::planted(&[NO_SPIKE_FILTER]);
+    let check = |seed, jobs| {
+        Check::new().target(scratch.path(MANIFEST)).cases(20).seed(seed).jobs(jobs).run().unwrap()
+    };
+    assert_eq!(check(5, 1), check(5, 7));
+}
+
+#[rstest]
+#[case("check ht16k32", "did you mean")]
+#[case("check .", "it is a folder")]
+#[case("check --jobs 0", "--jobs")]
+#[case("check --cases 1152921504606846976", "1000000000000")]
+#[case("check --shard 0/4", "I from 1 to N")]
+#[case("check --shard 5/4", "I from 1 to N")]
+#[case("check --duration 8", "s, m, h or d")]
+#[case("check --duration 1e30h", "limit of 365d")]
+#[case("check --duration 1s --cases 5", "cannot be used with")]
+#[case("check --out taken", "taken: cannot write in this folder")]
+fn bad_arguments_are_refused(#[case] line: &str, #[case] message: &str) {
+    let scratch = Scratch::new();
+    scratch.write("taken", "");
+    scratch.run(line).ends(2, message);
+}

@@ -1,0 +1,77 @@
+//! `run`.
+
+use rstest::rstest;
+
+use crate::scratch::*;
+
+const DRAW: &str = "# Two LEDs.
+chip ht16k33a
+
+write 21
+write 00 81 00*15
+write 81
+write 00 read 1 = 81
+expect lit COM0/ROW0 COM0/ROW7
+expect pin ROW3 z
+";
+
+fn run(text: &str, options: &str) -> (Scratch, Ran) {
+    let scratch = Scratch::planted(&[WRITES_IN_STANDBY]);
+    scratch.write("a.seq", text);
+    let ran = scratch.run(&format!("run a.seq {options}"));
+    (scratch, ran)
+}
+
+#[test]
+fn a_sequence_that_passes_ends_with_its_panel() {
+    let (scratch, ran) = run(DRAW, "--vcd a.vcd");
+    ran.ends(0, "PASSED: 6 steps");
+    let lit =
+        |com: &str| ran.out.lines().find(|line| line.trim().starts_with(com)).unwrap().matches('#').count();
+    assert_eq!((lit("COM0"), lit("COM1"), ran.err.as_str()), (2, 0, ""));
+    assert!(scratch.read("a.vcd").contains("$enddefinitions"));
+}
+
+#[rstest]
+#[case("= 81", "= 80", 7)]
+#[case("COM0/ROW7", "COM0/ROW6", 8)]
+#[case("ROW3 z", "ROW3 high", 9)]
+#[case("write 81", "write 81 nack", 6)]
+fn an_expectation_that_is_not_met_is_shown_at_its_line(
+    #[case] right: &str,
+    #[case] wrong: &str,
+    #[case] line: u32,
+) {
+    let (_, ran) = run(&DRAW.replace(right, wrong), "");
+    ran.ends(1, "error[sequence.expect]");
+    ran.ends(1, &format!("a.seq:{line}\n"));
+}
+
+#[test]
+fn a_drivers_slip_is_a_warning_with_its_line() {
+    let (_, ran) = run("chip ht16k33a\n\nwrite 81\nwrite 21\n", "");
+    ran.ends(0, "PASSED");
+    assert!(ran.err.starts_with("warning: a.seq:3: "), "{}", ran.err);
+}
+
+#[test]
+fn a_clone_must_be_of_the_variant_that_the_file_states() {
+    let clone = format!("--clone '{MANIFEST}'");
+    run(DRAW, &clone).1.ends(0, "datasheet judge");
+    run("chip ht16k23", &clone)
+        .1
+        .ends(2, "a.seq:1: the sequence is for the HT16K23, but the clone is of the HT16K33A");
+    run("chip ht16k33a package=20", &clone).1.ends(2, "but the clone has package=28");
+}
+
+#[test]
+fn a_stop_that_the_chip_blocks_is_an_error_and_no_pass() {
+    run("chip ht16k33a\nwrite 21 cut=8\n", "").1.ends(2, "a.seq:2: this step cannot be played");
+}
+
+#[test]
+fn the_waveform_never_replaces_the_sequence() {
+    let (scratch, ran) = run(DRAW, "--vcd ./a.seq");
+    ran.ends(2, "would replace this input");
+    assert_eq!(scratch.read("a.seq"), DRAW);
+}
