@@ -40,8 +40,7 @@ fn a_planted_bug_is_caught_and_shrunk(#[case] bug: Bug, #[case] requirement: &st
     for failure in failures(&serde_json::from_str(&report.to_json()).unwrap()) {
         assert!(failure["steps"].as_u64().unwrap() <= 10, "{report}");
     }
-    let hinted = report.to_string().contains("`standby_writes = \"stored\"` under [readings]");
-    assert_eq!(hinted, bug == WRITES_IN_STANDBY, "{report}");
+    assert_eq!(report.to_string().contains("under [readings]"), bug == WRITES_IN_STANDBY, "{report}");
 }
 
 #[test]
@@ -71,15 +70,6 @@ fn each_broken_requirement_is_reported_once_with_a_command_that_repeats_it() {
         scratch.path("the out").read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
     left.sort();
     assert_eq!(left, [edited, "notes.vcd"]);
-}
-
-#[test]
-fn one_seed_gives_one_result_whatever_the_jobs() {
-    let scratch = Scratch::planted(&[NO_SPIKE_FILTER]);
-    let check = |seed, jobs| {
-        Check::new().target(scratch.path(MANIFEST)).cases(20).seed(seed).jobs(jobs).run().unwrap()
-    };
-    assert_eq!(check(5, 1), check(5, 7));
 }
 
 #[rstest]

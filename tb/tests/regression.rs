@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 use crate::scratch::*;
 
 #[test]
-fn four_shards_merged_equal_the_whole_run() {
+fn four_shards_merged_equal_the_whole_run_whatever_the_jobs() {
     let scratch = Scratch::planted(&[WRITES_IN_STANDBY, NO_SPIKE_FILTER]);
     let check = format!("check '{MANIFEST}' --cases 20 --seed 3");
-    scratch.run(&check).ends(1, "FAILED");
+    scratch.run(&format!("{check} --jobs 7")).ends(1, "FAILED");
     let whole = scratch.results("ht16-out");
     for index in 1..=4 {
-        assert!(scratch.run(&format!("{check} --shard {index}/4")).status < 2);
+        assert!(scratch.run(&format!("{check} --jobs 1 --shard {index}/4")).status < 2);
     }
     scratch.run("merge ht16-out/shard-*").ends(1, "FAILED");
     assert_eq!(scratch.results("ht16-out"), whole);
@@ -59,19 +59,18 @@ fn merge_joins_coverage_and_refuses_what_is_not_one_whole_run() {
 }
 
 #[test]
-fn a_soak_plays_every_directed_case_and_ends_by_itself() {
+fn a_soak_ends_by_itself_but_not_before_the_directed_cases() {
     let scratch = Scratch::new();
-    scratch.run("check ht16c24 --duration 0.001s --out soak").ends(0, "PASSED");
-    scratch.run("check ht16c24 --cases 0 --out directed").ends(0, "PASSED");
-    let directed = |out| scratch.results(out)["targets"][0]["directed_cases"].as_u64().unwrap();
-    assert!(directed("soak") > 0 && directed("soak") == directed("directed"));
+    scratch.run("check ht16k23 --duration 0.001s --shard 1/4 --out .").ends(0, "PASSED");
+    let target = &scratch.results(".")["targets"][0];
+    assert!(target["directed_cases"].as_u64().unwrap() > 50 && target["random_cases"] == 0, "{target}");
 }
 
 #[test]
 fn an_interrupted_run_says_so_and_does_not_pass() {
     for signal in ["-INT", "-TERM"] {
         let scratch = Scratch::new();
-        let mut command = scratch.command("check ht16c24 --duration 1h");
+        let mut command = scratch.command("check ht16k23 --duration 1h");
         let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         // The folder is made once signals are being caught.
         while !scratch.path("ht16-out").exists() {

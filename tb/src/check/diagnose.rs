@@ -42,10 +42,14 @@ pub(super) fn diagnose(cases: &Cases, number: u64) -> Result<Diagnosis, Error> {
         let expectations = failure.symptom == Rule::SEQUENCE_EXPECT;
         (sequence, Play { expectations, ..cases.how(&case) }, played, failure)
     });
+    // Shrinking may leave so little that another reading merely cannot tell, so the whole case must pass under it too.
+    let whole = (&*case.sequence, Play { expectations: false, ..cases.how(&case) });
+    let hint = other_reading(subject, &failure, &[(&sequence, how), whole]);
     let outcome = FailureOutcome {
         case: number,
         case_name: case.name,
-        ..describe(subject, &sequence, &how, &failure, played.output)
+        hint,
+        ..describe(&sequence, &failure, played.output)
     };
     Ok(Diagnosis { sequence, how, failure, outcome })
 }
@@ -99,14 +103,8 @@ fn without_expected_values(sequence: &Sequence) -> Sequence {
     bare
 }
 
-/// A failure as the reports take it, with no case, files or command yet.
-pub(crate) fn describe(
-    subject: &Subject,
-    sequence: &Sequence,
-    how: &Play,
-    failure: &Failure,
-    output: String,
-) -> FailureOutcome {
+/// A failure as the reports take it, with no case, hint, files or command yet.
+pub(crate) fn describe(sequence: &Sequence, failure: &Failure, output: String) -> FailureOutcome {
     let (expected_panel, seen_panel) = failure.panels.clone().map(|panels| *panels).unzip();
     FailureOutcome {
         requirement: failure.rule.to_string(),
@@ -116,7 +114,7 @@ pub(crate) fn describe(
         subject: failure.subject.clone(),
         expected: failure.expected.clone(),
         seen: failure.seen.clone(),
-        hint: other_reading(subject, sequence, how, failure),
+        hint: None,
         sequence: sequence.to_text(),
         steps: sequence.steps.len(),
         line: sequence.line_of(failure.step),
@@ -129,12 +127,16 @@ pub(crate) fn describe(
     }
 }
 
-/// Names a reading under which the sequence passes, if there is one.
-fn other_reading(subject: &Subject, sequence: &Sequence, how: &Play, failure: &Failure) -> Option<String> {
+/// Names a reading under which all these sequences of one variant pass, if there is one.
+pub(crate) fn other_reading(
+    subject: &Subject,
+    failure: &Failure,
+    sequences: &[(&Sequence, Play)],
+) -> Option<String> {
     if failure.symptom == Rule::SIMULATION_RUNS {
         return None;
     }
-    let config = sequence.config;
+    let config = sequences.first()?.0.config;
     let readings =
         config.choices().enumerate().filter(|(_, (option, _))| matches!(option.kind, OptionKind::Reading(_)));
     let mut others = readings.flat_map(|(index, (option, chosen))| {
@@ -143,9 +145,11 @@ fn other_reading(subject: &Subject, sequence: &Sequence, how: &Play, failure: &F
             .map(move |choice| (index, option, choice))
     });
     let (_, option, choice) = others.find(|&(index, _, choice)| {
-        let other = Sequence { config: config.with(index, choice), ..sequence.clone() };
-        let played = subject.bench.play(&other, &Play { final_panel: false, ..*how }, None);
-        played.failure.is_none() && played.blocked.is_none()
+        sequences.iter().all(|&(sequence, how)| {
+            let other = Sequence { config: config.with(index, choice), ..sequence.clone() };
+            let played = subject.bench.play(&other, &how, None);
+            played.failure.is_none() && played.blocked.is_none()
+        })
     })?;
     let (name, value) = (option.name, option.values[choice]);
     let advice = if subject.variant.manifest.is_bundled() {

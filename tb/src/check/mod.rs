@@ -32,7 +32,7 @@ use crate::outcome::{Outcome, RequirementStatus, Status};
 use crate::report::{self, Style, terminal};
 use progress::Progress;
 
-pub(crate) use diagnose::describe;
+pub(crate) use diagnose::{describe, other_reading};
 pub(crate) use merge::merge;
 pub(crate) use referee::referee;
 pub(crate) use repeat::{run_command, run_options};

@@ -70,7 +70,8 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
             sequence: Sequence::source(&args.file).unwrap_or_default(),
             line: line(failure.step),
             repeat: check::run_command(&args.file, &subject.run_options),
-            ..check::describe(&subject, &sequence, &how, failure, played.output)
+            hint: check::other_reading(&subject, failure, &[(&sequence, how)]),
+            ..check::describe(&sequence, failure, played.output)
         };
         let target = subject.outcome(&played.hits, vec![failure]);
         let shown = terminal::failure(&target, &target.failures[0], style);

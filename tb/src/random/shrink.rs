@@ -1,7 +1,7 @@
 //! Makes a failing sequence as short and as plain as it can be while it still fails.
 
 use super::simplify;
-use crate::sequence::Sequence;
+use crate::sequence::{Sequence, Step};
 use crate::time::Ps;
 
 /// How much a shrink may try. Both are counted, not timed, so that every machine gets the same result.
@@ -32,6 +32,7 @@ pub(crate) fn shrink(
             shrinker.attempt_with(plainer);
         }
         shrinker.drop_steps();
+        shrinker.join_neighbours();
         shrinker.simplify_steps();
         if shrinker.best == before {
             return before;
@@ -84,6 +85,19 @@ impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
                 end = start.min(self.best.steps.len());
             }
             run /= 2;
+        }
+    }
+
+    /// Makes one wait of two, and drops pairs that only go together, such as a pointer and its read.
+    fn join_neighbours(&mut self) {
+        for second in (1..self.best.steps.len()).rev() {
+            let Some(pair) = self.best.steps.get(second - 1..=second) else { continue };
+            let joined = match *pair {
+                [Step::Wait(one), Step::Wait(other)] => Some(Step::Wait(one + other)),
+                [Step::WaitFrames(one), Step::WaitFrames(other)] => Some(Step::WaitFrames(one + other)),
+                _ => None,
+            };
+            self.attempt_with(|sequence| drop(sequence.steps.splice(second - 1..=second, joined)));
         }
     }
 

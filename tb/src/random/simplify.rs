@@ -22,7 +22,8 @@ pub(super) const WHOLE: [fn(&mut Sequence); 6] = [
 /// Ways to replace one step, each by a list of steps. The boldest come first.
 type Simpler = fn(&Config, &Step) -> Vec<Vec<Step>>;
 
-pub(super) const STEP: [Simpler; 9] = [
+pub(super) const STEP: [Simpler; 10] = [
+    wake_by_command,
     |_, step| of_transfer(step, without_trouble),
     |config, step| of_transfer(step, |transfer| plain_command(config, transfer)),
     |_, step| split(step),
@@ -69,6 +70,13 @@ fn command_of<'a>(config: &Config, transfer: &'a Transfer) -> Option<(&'static C
 /// Powers of two from the greatest that is at most `count` down to 1.
 fn strides(count: usize) -> impl Iterator<Item = usize> {
     (0..count.checked_ilog2().map_or(0, |log| log + 1)).rev().map(|log| 1 << log)
+}
+
+/// The wake-up command, in place of a key that may serve only to wake the chip.
+fn wake_by_command(config: &Config, step: &Step) -> Vec<Vec<Step>> {
+    let system = config.chip.command_of(CommandKind::System).filter(|_| matches!(step, Step::Press(_)));
+    let wake = system.map(|(_, command)| Transfer::write(command.bytes(config.chip.oscillator_bit)));
+    wake.into_iter().map(|wake| vec![Step::Transfer(wake)]).collect()
 }
 
 fn without_trouble(transfer: &Transfer) -> Vec<Transfer> {
