@@ -6,5 +6,6 @@ mod decode;
 mod diff;
 mod manifests;
 mod regression;
+mod reports;
 mod run;
 mod scratch;

@@ -35,7 +35,7 @@ struct DecodedWires {
 
 impl<'a> Dump<'a> {
     pub fn declare(wires: &mut Wires, signals: &'a Signals) -> io::Result<Self> {
-        // SCL and SDA come first, so that a reader which takes the first two channels has the bus.
+        // SCL and SDA come first: of signals with one name, sigrok takes the first.
         let bus = wires
             .scope("bus", |w| Ok([w.declare("scl", 1)?, w.declare("sda", 1)?, w.declare("sda_oe", 1)?]))?;
         let decoded = wires.scope("decoded", |w| {

@@ -93,6 +93,7 @@ impl<'a> Recording<'a> {
     /// Writes `<stem>.vcd`, with `remark` in its header, and `<stem>.gtkw`. Returns their names.
     pub fn save(mut self, dir: &Path, stem: &str, remark: &str) -> Result<[String; 2], Error> {
         let [vcd, gtkw] = ["vcd", "gtkw"].map(|extension| format!("{stem}.{extension}"));
+        let focus = self.focus();
         files::write_with(&dir.join(&vcd), |out| {
             let mut wires = Wires::new(out, self.unit, &format!("{}{remark}", self.sequence.config))?;
             let mut dump = Dump::declare(&mut wires, &self.signals)?;
@@ -107,9 +108,10 @@ impl<'a> Recording<'a> {
             self.internals
                 .iter_mut()
                 .try_for_each(|internals| internals.write_until(&mut wires, self.end))?;
-            wires.finish(self.end)
+            // GTKWave opens at time 0 if the view that it is asked for runs past the end.
+            wires.finish(self.end + focus.span)
         })?;
-        let save_file = gtkwave::save_file(stem, &self.signals, &self.focus(), self.failure.time, self.unit);
+        let save_file = gtkwave::save_file(stem, &self.signals, &focus, self.failure.time, self.unit);
         files::write(&dir.join(&gtkw), save_file)?;
         Ok([vcd, gtkw])
     }
