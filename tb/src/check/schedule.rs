@@ -93,7 +93,7 @@ impl<'a> Cases<'a> {
 
     /// The number of its random case in a round, if it has one.
     fn in_round(&self, round: u64) -> Option<u64> {
-        (round < self.rounds && round % self.share() == 0)
+        (round < self.rounds && round.is_multiple_of(self.share()))
             .then(|| self.directed.len() as u64 + round / self.share())
     }
 

@@ -179,7 +179,7 @@ impl Composer<'_> {
         }
         self.steps.push(Step::PowerCycle);
         self.settings = Settings::new(self.chip);
-        if !self.wild || self.steps.len() % 2 == 0 {
+        if !self.wild || self.steps.len().is_multiple_of(2) {
             self.bring_up();
         }
     }
