@@ -14,7 +14,9 @@ mod plan;
 mod random;
 mod report;
 mod sequence;
+mod snapshot;
 mod time;
+mod vectors;
 
 pub use check::{Check, Report};
 pub use error::Error;

@@ -8,6 +8,9 @@ mod doctor;
 mod init;
 mod merge;
 mod run;
+mod snapshot;
+mod target;
+mod vectors;
 
 use std::process::ExitCode;
 
@@ -48,6 +51,8 @@ enum Command {
     Run(run::Args),
     Merge(merge::Args),
     Init(init::Args),
+    Vectors(vectors::Args),
+    Snapshot(snapshot::Args),
     Diff(diff::Args),
     Decode(decode::Args),
     Doctor(doctor::Args),
@@ -65,6 +70,8 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Run(args) => run::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Init(args) => init::run(args),
+        Command::Vectors(args) => vectors::run(args),
+        Command::Snapshot(args) => snapshot::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Doctor(args) => doctor::run(args),
