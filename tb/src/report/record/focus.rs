@@ -17,6 +17,8 @@ const KEYS: usize = 4;
 const FRAMES: Ps = 30 * MS;
 /// Short enough to make out a single tick.
 const SLOTS: Ps = 2 * MS;
+/// The slowest blink.
+const BLINK: Ps = 2_000 * MS;
 
 pub(super) struct Focus {
     /// The pins that the failure points at.
@@ -75,6 +77,7 @@ impl Focus {
         let span = match failure.symptom {
             _ if on_bus => back.unwrap_or(0).max(20 * US) * 21 / 20,
             Rule::EXACT_PINS => SLOTS,
+            Rule::BLINK_RATE | Rule::BLINK_DUTY | Rule::BLINK_OFF | Rule::RESET_BLINK => BLINK,
             _ => FRAMES,
         };
         Self { suspects, pins, keys, on_bus, span: span.min(failure.time).max(US) }

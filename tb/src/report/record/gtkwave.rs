@@ -42,7 +42,7 @@ pub(super) fn save_file(stem: &str, signals: &Signals, focus: &Focus, time: Ps, 
 
         for side in Side::BOTH {
             let colour = if side == Side::Model { "[color] 2\n" } else { "" };
-            let (row, side) = (format!("{colour}+{{{name} {}}}", side.name()), side.name());
+            let (row, side) = (format!("{colour}+{{{} {}}}", signals.label(pin), side.name()), side.name());
             match signals.level_bits {
                 1 => put!(out, "{BINARY}\n{row} {side}.{name}"),
                 bits => put!(out, "{STEPS}\n{row} {side}.{name}[{}:0]\n{TALLER}", bits - 1),

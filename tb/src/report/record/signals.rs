@@ -44,6 +44,15 @@ impl Signals {
         ones(self.pinout.bonded())
     }
 
+    /// A pin's name for people: `SEG4/COM8` if it can be a COM too.
+    pub fn label(&self, pin: u8) -> String {
+        let name = self.pinout.name(pin);
+        let mut others = self.pinout.names[usize::from(pin)].iter().skip(1);
+        others
+            .find(|other| other.starts_with("COM"))
+            .map_or_else(|| name.to_owned(), |com| format!("{name}/{com}"))
+    }
+
     /// The steps from VSS to the top rail.
     pub fn steps(&self, pins: &Pins) -> u8 {
         self.aux.iter().find(|aux| aux.name == "bias").map_or(1, |bias| bias.value(pins).clamp(3, 5) as u8)

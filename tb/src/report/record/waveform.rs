@@ -81,7 +81,7 @@ pub(super) fn cut(
 
     let steps = samples.last().map_or(1, |sample| signals.steps(&sample.model));
     let trace = |(name, lane, suspect): (&str, Lane, bool)| Trace {
-        name: name.to_owned(),
+        name: if let Lane::Pin(_, pin) = lane { signals.label(pin) } else { name.to_owned() },
         steps: if matches!(lane, Lane::Pin(..)) { steps } else { 1 },
         suspect,
         clone: lane.changes(samples),
