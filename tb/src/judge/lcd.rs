@@ -1,9 +1,8 @@
 //! Watches an LCD driver's scan, frame by frame: its order and rate, its key periods, and each segment's RMS and mean voltage.
 
-use std::collections::VecDeque;
-
 use ht16_models::internal::{Picture, Pins, Rule, Stated, View, ones};
 
+use super::charge::{self, ChargeWatch};
 use super::frame::{FrameFinder, Showing, Target, list_commons};
 use super::meter::share_of_supply;
 use super::{Checked, Fault, Meter, Tally};
@@ -11,10 +10,6 @@ use crate::time::{Ps, show};
 
 /// The error allowed in a mean square voltage. It covers slots that differ by a tick; a wrong level is 25 % or more.
 const RMS_TOLERANCE: f64 = 0.08;
-/// The mean voltage allowed, as a share of the LCD voltage. One odd tick in each slot gives twice this.
-const DC_TOLERANCE: f64 = 0.001;
-/// Polarity may take this many frames to even out.
-const DC_FRAMES: usize = 4;
 
 /// The measurements of one frame, or of a stretch in which none began.
 #[derive(Default)]
@@ -32,14 +27,6 @@ struct Stretch {
     ever_floating: u128,
 }
 
-/// The integral of each pixel's voltage over one frame.
-struct Charge {
-    pixels: Vec<f64>,
-    length: Ps,
-    /// The SEG pins whose data may have changed meanwhile.
-    changing: u128,
-}
-
 pub(super) struct LcdWatch {
     finder: FrameFinder,
     meter: Meter,
@@ -50,10 +37,7 @@ pub(super) struct LcdWatch {
     /// Since a COM was last selected: for how long the key pins floated, and how long it has been.
     gap: (Ps, Ps),
     at_top: bool,
-    charges: VecDeque<Charge>,
-    was_dark: bool,
-    dc_suspected: bool,
-    was_unbalanced: bool,
+    charge: ChargeWatch,
 }
 
 impl LcdWatch {
@@ -69,10 +53,7 @@ impl LcdWatch {
             stretch: Stretch { began: from, ..Stretch::default() },
             gap: (0, 0),
             at_top: false,
-            charges: VecDeque::new(),
-            was_dark: false,
-            dc_suspected: false,
-            was_unbalanced: false,
+            charge: ChargeWatch::default(),
         }
     }
 
@@ -80,9 +61,8 @@ impl LcdWatch {
         self.stretch.began
     }
 
-    /// Whether the last frames left a mean voltage that the next ones may yet even out.
     pub fn undecided(&self) -> bool {
-        self.dc_suspected
+        self.charge.undecided()
     }
 
     /// Whether a pixel that must be lit has the full voltage now.
@@ -200,17 +180,6 @@ impl LcdWatch {
         format!("{:.3} VDD RMS", share_of_supply(target.view, steps))
     }
 
-    fn dc_fault(target: &Target, com: usize, pin: u8, steps: f64, end: Ps) -> Box<Fault> {
-        let subject = format!("the mean voltage across {}", target.pixel_name(com, pin));
-        Fault::new(
-            Rule::LCD_DC,
-            end,
-            subject,
-            "zero",
-            format!("{:+.4} VDD", share_of_supply(target.view, steps)),
-        )
-    }
-
     fn judge_frameless(
         &mut self,
         target: &Target,
@@ -218,20 +187,11 @@ impl LcdWatch {
         end: Ps,
         tally: &mut Tally,
     ) -> Checked<Showing> {
-        self.charges.clear();
-        self.dc_suspected = false;
+        self.charge.restart();
         let lit = self.meter.lit();
         let order = &self.stretch.order;
         if order.is_empty() || !target.showing() {
-            // With no frame to average over, only a voltage that keeps to one sign is surely DC.
-            let time = self.meter.driven_time.max(1) as f64;
-            for (com, pin) in self.meter.pixels() {
-                let dose = self.meter.dose(com, pin);
-                let (mean, rms) = (dose.linear / time, (dose.square.max(0.0) / time).sqrt());
-                if rms > 0.05 && mean.abs() > 0.6 * rms {
-                    return Err(Self::dc_fault(target, com, pin, mean, end));
-                }
-            }
+            charge::check_frameless(target, &self.meter, end)?;
         }
         if !target.showing() {
             self.check_dark(target, &lit, end, tally)?;
@@ -273,7 +233,7 @@ impl LcdWatch {
     fn judge_frame(&mut self, target: &Target, end: Ps, tally: &mut Tally) -> Checked<Showing> {
         if !target.showing() {
             self.check_dark(target, &self.meter.lit(), end, tally)?;
-            self.check_dc(target, true, end, tally)?;
+            self.charge.frame(target, &self.meter, &Picture::default(), (self.stretch.began, end), tally)?;
             return Ok(Showing::Right);
         }
         let seen = self.picture();
@@ -281,9 +241,9 @@ impl LcdWatch {
             self.check_scan(target, end, tally).and_then(|()| self.check_picture(target, &seen, end, tally));
         let dark = checked.is_err() && self.meter.lit() == Picture::default();
         if checked.is_ok() || dark {
-            self.check_dc(target, dark, end, tally)?;
+            self.charge.frame(target, &self.meter, &seen, (self.stretch.began, end), tally)?;
         } else {
-            self.charges.clear();
+            self.charge.restart();
         }
         Ok(match checked.map_err(|fault| target.illustrate(fault, &seen)) {
             Ok(()) => Showing::Right,
@@ -409,43 +369,6 @@ impl LcdWatch {
         [Rule::LCD_DRIVE].into_iter().chain(target.wake).for_each(|rule| tally.hit(rule));
         let scheme = if self.stretch.inversions > 0 { "inside each slot" } else { "from frame to frame" };
         tally.note(Rule::LCD_INVERSION, || format!("polarity inverts {scheme}"));
-        Ok(())
-    }
-
-    /// The mean voltage must be zero over the last two frames, or else over the last `DC_FRAMES`.
-    fn check_dc(&mut self, target: &Target, dark: bool, end: Ps, tally: &mut Tally) -> Checked {
-        if std::mem::replace(&mut self.was_dark, dark) != dark {
-            self.charges.clear();
-        }
-        self.charges.truncate(DC_FRAMES - 1);
-        self.charges.push_front(Charge {
-            pixels: self.meter.pixels().map(|(com, pin)| self.meter.dose(com, pin).linear).collect(),
-            length: end - self.stretch.began,
-            changing: target.hidden.iter().fold(0, |pins, row| pins | row),
-        });
-        let worst = |frames: usize| {
-            let charges: Vec<_> = self.charges.iter().take(frames).collect();
-            let length = charges.iter().map(|charge| charge.length).sum::<Ps>() as f64;
-            let changing = charges.iter().fold(0, |pins, charge| pins | charge.changing);
-            let limit = DC_TOLERANCE * f64::from(self.bias.value) * length;
-            self.meter.pixels().enumerate().find_map(|(index, (com, pin))| {
-                let sum: f64 = charges.iter().map(|charge| charge.pixels[index]).sum();
-                (sum.abs() > limit && changing >> pin & 1 == 0).then_some((com, pin, sum / length))
-            })
-        };
-        self.dc_suspected = self.charges.len() >= 2 && worst(2).is_some();
-        let unbalanced = (self.dc_suspected && self.charges.len() == DC_FRAMES).then(|| worst(DC_FRAMES));
-        // The last frame before an edge of the blink can pass for a whole one, and yet leave a charge.
-        let excused = target.view.blink.value.is_some() && !self.was_unbalanced;
-        self.was_unbalanced = matches!(unbalanced, Some(Some(_)));
-        match unbalanced {
-            Some(Some((com, pin, steps))) if !excused => {
-                return Err(Self::dc_fault(target, com, pin, steps, end));
-            }
-            Some(None) => self.dc_suspected = false,
-            _ => {}
-        }
-        tally.hit_often(Rule::LCD_DC, u64::from(self.charges.len() >= 2 && !self.dc_suspected));
         Ok(())
     }
 }

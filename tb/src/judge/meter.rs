@@ -112,10 +112,15 @@ impl Meter {
         (0..self.commons.len()).flat_map(move |com| ones(segments).map(move |pin| (com, pin)))
     }
 
+    /// An LCD's whole voltage, in ladder steps.
+    pub fn full_scale(&self) -> f64 {
+        self.bias.map_or(1.0, f64::from)
+    }
+
     /// An LCD's mean square voltage on an unlit and on a lit segment, in ladder steps. While another COM is selected a
     /// segment gets one step; while its own is, it gets the whole ladder if lit and two steps less if not.
     pub fn ideal_mean_squares(&self) -> (f64, f64) {
-        let (bias, commons) = (f64::from(self.bias.unwrap_or(0)), self.commons.len() as f64);
+        let (bias, commons) = (self.full_scale(), self.commons.len() as f64);
         let mean = |selected: f64| (selected * selected + commons - 1.0) / commons;
         (mean(bias - 2.0), mean(bias))
     }

@@ -1,6 +1,7 @@
 //! The two judges: exact, which knows our timing, and datasheet, which knows only what is stated.
 
 mod blink;
+mod charge;
 mod datasheet;
 mod display;
 mod exact;
