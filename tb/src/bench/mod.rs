@@ -9,6 +9,7 @@ mod wiring;
 use std::path::Path;
 
 use ht16_models::internal::{Config, OptionKind};
+pub(crate) use lockstep::Stop;
 pub(crate) use played::*;
 pub(crate) use player::Player;
 

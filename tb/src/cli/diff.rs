@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use ht16_waves::{Alignment, DiffOptions, DontCare, Rename, Time, Waveform};
 
 use super::Verdict;
-use crate::Error;
+use super::replay::ChipArgs;
+use crate::meaning::{self, Dump, Names};
+use crate::report::Style;
+use crate::{Error, files};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,6 +16,7 @@ Examples:
   ht16-cosim diff a.vcd b.vcd --only 'com_*' --only 'row_*' --from 1ms --to 20ms
   ht16-cosim diff rtl.vcd gates.vcd --scope-a tb.dut --scope-b tb.chip --tolerance 5ns --x-dont-care=a
   ht16-cosim diff sim.vcd analyser.vcd --rename scl=D0 --only scl --align scl:fall
+  ht16-cosim diff ours.vcd theirs.fst --chip ht16k33a --rename row_o=led_rows
 
 Exit status: 0 equal; 1 different, which includes a signal in one file only and a file that ends early;
 2 the files could not be compared.";
@@ -29,6 +33,13 @@ pub(crate) struct Args {
     /// The file to compare with it
     b: PathBuf,
 
+    /// Compare what the files mean for this chip, not their edges: the transfers and the panel's picture
+    #[arg(long, value_name = "CHIP", help_heading = "Meaning")]
+    #[arg(conflicts_with_all = ["only", "ignore", "x_dont_care", "from", "to", "offset", "align", "tolerance"])]
+    chip: Option<String>,
+    #[command(flatten, next_help_heading = "Meaning")]
+    board: ChipArgs,
+
     /// Compare only this scope of A, such as tb.dut
     #[arg(long, value_name = "SCOPE", help_heading = "Signals")]
     scope_a: Option<String>,
@@ -36,8 +47,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SCOPE", help_heading = "Signals")]
     scope_b: Option<String>,
     /// Pair a signal or scope that has another name in B; repeatable
-    #[arg(long, value_name = "IN_A=IN_B", help_heading = "Signals")]
-    rename: Vec<Rename>,
+    #[arg(long, value_name = "IN_A=IN_B", help_heading = "Signals", value_parser = rename)]
+    rename: Vec<(Rename, [String; 2])>,
     /// Compare only the signals that fit; * and ? are wild; repeatable
     #[arg(long, value_name = "PATTERN", help_heading = "Signals")]
     only: Vec<String>,
@@ -66,13 +77,40 @@ pub(crate) struct Args {
     tolerance: Option<Time>,
 }
 
+/// A rename, and its two names.
+fn rename(text: &str) -> Result<(Rename, [String; 2]), ht16_waves::Error> {
+    let (a, b) = text.split_once('=').unwrap_or_default();
+    Ok((text.parse()?, [a, b].map(|name| name.trim().to_owned())))
+}
+
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    let equal = match &args.chip {
+        Some(chip) => compare_meaning(&args, chip)?,
+        None => compare_edges(args)?,
+    };
+    Ok(if equal { Verdict::Agreed } else { Verdict::Differed })
+}
+
+fn compare_meaning(args: &Args, chip: &str) -> Result<bool, Error> {
+    let setup = args.board.setup(chip, None)?;
+    let names = |scope: &Option<String>, side: usize| Names {
+        scope: scope.clone(),
+        renames: args.rename.iter().map(|(_, pair)| (pair[1 - side].clone(), pair[side].clone())).collect(),
+    };
+    let a = Dump::read(&args.a, &names(&args.scope_a, 0), &setup)?;
+    let b = Dump::read(&args.b, &names(&args.scope_b, 1), &setup)?;
+    let comparison = meaning::compare(&a, &b, Style::for_stdout())?;
+    files::print(&comparison.text)?;
+    Ok(comparison.equal)
+}
+
+fn compare_edges(args: Args) -> Result<bool, Error> {
     let a = Waveform::open(&args.a).map_err(Error::new)?;
     let b = Waveform::open(&args.b).map_err(Error::new)?;
     let options = DiffOptions {
         scope_a: args.scope_a,
         scope_b: args.scope_b,
-        renames: args.rename,
+        renames: args.rename.into_iter().map(|(rename, _)| rename).collect(),
         only: args.only,
         ignore: args.ignore,
         from: args.from,
@@ -84,5 +122,5 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     };
     let report = ht16_waves::diff(&a, &b, &options).map_err(Error::new)?;
     super::decode::print(|out| write!(out, "{report}"))?;
-    Ok(if report.is_equal() { Verdict::Agreed } else { Verdict::Differed })
+    Ok(report.is_equal())
 }

@@ -7,6 +7,7 @@ mod diff;
 mod doctor;
 mod init;
 mod merge;
+mod replay;
 mod run;
 mod snapshot;
 mod target;
@@ -54,6 +55,7 @@ enum Command {
     Vectors(vectors::Args),
     Snapshot(snapshot::Args),
     Diff(diff::Args),
+    Replay(replay::Args),
     Decode(decode::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
@@ -73,6 +75,7 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Vectors(args) => vectors::run(args),
         Command::Snapshot(args) => snapshot::run(args),
         Command::Diff(args) => diff::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Completions(args) => completions::run(args),

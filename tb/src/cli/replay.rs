@@ -1,0 +1,240 @@
+//! `replay`: plays a captured bus into the model, and into a clone.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use ht16_models::internal::Config;
+use ht16_waves::Time;
+
+use super::Verdict;
+use super::decode::CaptureArgs;
+use crate::bench::Play;
+use crate::check::{self, Subject, Variant};
+use crate::error::chip_named;
+use crate::outcome::FailureOutcome;
+use crate::replay::{self, Place, Replay, Scene, Setup, Start};
+use crate::report::{Style, terminal};
+use crate::sequence::Sequence;
+use crate::{Error, files};
+
+const MOST_DIFFERENCES: usize = 20;
+const EXAMPLES: &str = "\
+Examples:
+  ht16-cosim replay board.sr --chip ht16k33a
+  ht16-cosim replay board.sr --chip ht16k33a --address 0x71 --each
+  ht16-cosim replay lcd.csv --chip ht16c24 --assume '82 0c' --save lcd.seq
+  ht16-cosim replay board.sr --chip ht16k33a --clone my_k33.toml
+
+Exit status: 0 the answers fit the datasheet; 1 the captured chip or the clone broke it;
+2 the capture cannot be read, or has no traffic for the chip.";
+
+/// Play a captured bus into the model, and draw what the panel would show
+///
+/// It warns of what the driver should not do, and reports where the captured chip answered otherwise than
+/// the datasheet promises.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// The chip that is on the bus
+    #[arg(long, value_name = "CHIP")]
+    chip: String,
+    #[command(flatten)]
+    board: ChipArgs,
+    /// Leave out the transfers that begin after this time, such as 1.5s
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    to: Option<Time>,
+    /// Draw the panel each time that it changes
+    #[arg(long)]
+    each: bool,
+    /// Write the traffic to this file, as a sequence for `run`
+    #[arg(long, value_name = "FILE.seq")]
+    save: Option<PathBuf>,
+    /// Also play the traffic to this clone: a manifest, or the chip's name for the bundled one
+    #[arg(long, value_name = "MANIFEST")]
+    clone: Option<PathBuf>,
+    /// Define a Verilog macro for the clone; repeatable
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", requires = "clone")]
+    defines: Vec<String>,
+    /// Also compare every pin of the clone with the model on every tick
+    #[arg(long, requires = "clone")]
+    exact: bool,
+    #[command(flatten, next_help_heading = "Capture")]
+    capture: CaptureArgs,
+}
+
+/// What the traffic does not say about the chip.
+#[derive(clap::Args)]
+pub(super) struct ChipArgs {
+    /// The chip's 7-bit address in hexadecimal [default: the one that answers]
+    #[arg(long, value_name = "HEX", value_parser = byte, requires = "chip")]
+    address: Option<u8>,
+    /// A package or a reading, such as package=24; repeatable
+    #[arg(long = "option", value_name = "NAME=VALUE", requires = "chip")]
+    options: Vec<String>,
+    /// The chip's state at the start [default: power-on if the oscillator is started early on]
+    #[arg(long, value_name = "STATE", requires = "chip")]
+    start: Option<Start>,
+    /// The bytes of a write that the running chip had taken before, such as '82 0c'; repeatable
+    #[arg(long, value_name = "BYTES", requires = "chip", conflicts_with = "start")]
+    assume: Vec<String>,
+}
+
+fn byte(text: &str) -> Result<u8, Error> {
+    let digits = text.trim_start_matches("0x").trim_start_matches("0X");
+    u8::from_str_radix(digits, 16)
+        .map_err(|_| Error::new(format_args!("`{}` is not a byte in hexadecimal", text.escape_debug())))
+}
+
+impl ChipArgs {
+    /// A clone's manifest gives the package and readings, and the options may not contradict it.
+    pub(super) fn setup(&self, chip: &str, clone: Option<Config>) -> Result<Setup, Error> {
+        let chip = chip_named(chip)?;
+        let mut config = clone.filter(|clone| clone.chip == chip).unwrap_or(Config::new(chip));
+        for option in &self.options {
+            let malformed = || Error::new(format_args!("--option takes NAME=VALUE, not `{option}`"));
+            let (name, value) = option.split_once('=').ok_or_else(malformed)?;
+            config.set(name.trim(), value.trim()).map_err(Error::new)?;
+        }
+        if let Some(clone) = clone.filter(|clone| *clone != config) {
+            return Err(Error::new(format_args!("the clone is `{clone}`, but the capture is of `{config}`")));
+        }
+        self.address.map_or(Ok(()), |address| replay::check_address(&config, address))?;
+        let assumed = self.assume.iter().map(|bytes| bytes.split_whitespace().map(byte).collect());
+        Ok(Setup {
+            config,
+            address: self.address,
+            start: self.start,
+            assumed: assumed.collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    let path = &args.capture.path;
+    let is_chip = |target: &&Path| chip_named(&target.to_string_lossy()).is_ok();
+    let own =
+        args.clone.as_deref().filter(|target| !is_chip(target)).map(Variant::of_manifest).transpose()?;
+    let setup = args.board.setup(&args.chip, own.as_ref().map(|variant| *variant.manifest.config()))?;
+    if let Some(name) = args.clone.as_deref().filter(is_chip)
+        && chip_named(&name.to_string_lossy())? != setup.config.chip
+    {
+        return Err(Error::new(format_args!("--clone {} is not the chip that --chip names", name.display())));
+    }
+    if let Some(save) = args.save.as_ref().and_then(|save| save.canonicalize().ok())
+        && args.clone.iter().chain([path]).any(|input| input.canonicalize().is_ok_and(|input| input == save))
+    {
+        return Err(Error::in_file(&save, "the sequence would replace this input; give --save another name"));
+    }
+
+    let mut transfers = args.capture.read()?.transfers;
+    transfers.retain(|transfer| args.to.is_none_or(|to| Time::from_ps(transfer.start_ps()) <= to));
+    let (style, mut printed) = (Style::for_stdout(), Ok(()));
+    let mut draw = |place: Place, scene: &Scene| {
+        if printed.is_ok() {
+            printed = files::print(format_args!("After {place}: {}\n", drawing(scene, style)));
+        }
+    };
+    let replay = replay::replay(&transfers, &setup, if args.each { Some(&mut draw) } else { None })
+        .map_err(|cause| Error::in_file(path, cause))?;
+    printed?;
+    advise(&replay, path);
+    files::print(summary(&replay, style))?;
+
+    if args.save.is_some() || args.clone.is_some() {
+        // Reading it back applies the limits of a sequence.
+        let text = replay.sequence.to_text();
+        Sequence::parse(&text, Path::new("the capture as a sequence"))
+            .map_err(|error| error.help("take a part of the capture with --to"))?;
+        args.save.iter().try_for_each(|save| files::write(save, &text))?;
+    }
+    let mut agreed = replay.objections.is_empty();
+    if args.clone.is_some() {
+        let variant = own.map_or_else(|| Variant::bundled(&setup.config), Ok)?;
+        let subject = Subject::build(variant, &args.defines, args.exact, false)?;
+        agreed &= play_to_clone(&subject, &replay.sequence, args.save.as_deref(), style)?;
+    }
+    Ok(if agreed { Verdict::Agreed } else { Verdict::Differed })
+}
+
+fn drawing(scene: &Scene, style: Style) -> String {
+    format!("{}\n{}", scene.settings, terminal::panel(&scene.panel, style))
+}
+
+fn advise(replay: &Replay, path: &Path) {
+    for warning in &replay.warnings {
+        let again = if warning.count > 1 { format!(" ({} times)", warning.count) } else { String::new() };
+        eprintln!("warning: {}: {}: {}{again}", path.display(), warning.first, warning.advice);
+    }
+    if replay.early_calls > 0 {
+        eprintln!(
+            "note: transfers left out as they came before the chip first answered: {}",
+            replay.early_calls
+        );
+    }
+    if replay.guessed {
+        eprintln!("note: the datasheet leaves part of this picture open; it is drawn by the model's choices");
+    }
+}
+
+fn summary(replay: &Replay, style: Style) -> String {
+    let Replay { transfers, judged, objections, sequence, .. } = replay;
+    let start = match replay.start {
+        Start::PowerOn => "from power-on",
+        Start::Running => "taken to be running already",
+    };
+    let mut text = format!(
+        "{transfers} transfer{} to the {} at {:#04x}, {start}\nAt the end: {}\n",
+        if *transfers == 1 { "" } else { "s" },
+        sequence.config.chip.title,
+        sequence.address,
+        drawing(&replay.last_scene, style),
+    );
+    for (place, objection) in objections.iter().take(MOST_DIFFERENCES) {
+        let (subject, expected, seen) = (&objection.subject, &objection.expected, &objection.seen);
+        let _ = writeln!(text, "{place}: {subject}: expected {expected}, seen {seen}");
+    }
+    if objections.len() > MOST_DIFFERENCES {
+        let _ = writeln!(text, "and {} more", objections.len() - MOST_DIFFERENCES);
+    }
+    let verdict = match objections.len() {
+        0 => "AGREED: the datasheet allows the captured chip's answers".to_owned(),
+        count => format!("DIFFERED: the datasheet rules out {count} of the captured chip's answers"),
+    };
+    let (acknowledges, read, open) = (judged.acknowledges, judged.bytes_read, judged.open_bytes);
+    format!(
+        "{text}{verdict} (acknowledges: {acknowledges}; bytes read: {read}, of which {open} could be anything)\n"
+    )
+}
+
+/// Says whether the clone passed.
+fn play_to_clone(
+    subject: &Subject,
+    sequence: &Sequence,
+    saved: Option<&Path>,
+    style: Style,
+) -> Result<bool, Error> {
+    let how = Play { final_panel: true, ..Play::default() };
+    let played = subject.bench.play(sequence, &how, None);
+    if let Some(failure) = &played.failure {
+        let failure = FailureOutcome {
+            case_name: saved
+                .map_or("the capture as a sequence".to_owned(), |path| path.display().to_string()),
+            repeat: saved.map(|path| check::run_command(path, &subject.run_options)).unwrap_or_default(),
+            hint: check::other_reading(subject, failure, &[(sequence, how)]),
+            ..check::describe(sequence, failure, played.output)
+        };
+        let target = subject.outcome(&played.hits, vec![failure]);
+        let shown = terminal::failure(&target, &target.failures[0], style);
+        files::print(format_args!("\n{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
+        return Ok(false);
+    }
+    if let Some((step, why)) = played.blocked {
+        let line = sequence.line_of(step);
+        return Err(Error::new(format_args!(
+            "line {line} of the capture as a sequence cannot be played: {why}"
+        )));
+    }
+    let panel = played.panel.map(|panel| terminal::panel(&panel, style)).unwrap_or_default();
+    let name = subject.variant.manifest.name();
+    files::print(format_args!("\nAt the pins of {name}:\n{panel}\nPASSED: the clone {name}\n")).map(|()| true)
+}

@@ -1,0 +1,109 @@
+//! What a capture does not say outright: the chip's address, and its state when the capture began.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use ht16_models::internal::{CommandKind, Config, Settings, View};
+use ht16_waves::{Segment, Transfer};
+
+use super::traffic;
+use crate::Error;
+
+/// A driver starts the oscillator within this many writes. The longest flowchart in the datasheets has about 20.
+const SETUP_WRITES: usize = 32;
+
+/// The chip's state when a capture began.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Start {
+    /// Nothing had been sent since power-on
+    PowerOn,
+    /// It was awake with the display on, and its RAM is unknown
+    Running,
+}
+
+/// What the user has said about the chip.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub config: Config,
+    pub address: Option<u8>,
+    pub start: Option<Start>,
+    /// Writes that it had taken before the capture.
+    pub assumed: Vec<Vec<u8>>,
+}
+
+impl Setup {
+    /// The chip's address, if the capture calls it at all.
+    pub fn find_address(&self, transfers: &[Transfer]) -> Result<Option<u8>, Error> {
+        let possible = self.address.map_or_else(|| addresses(&self.config), |address| address..=address);
+        let called = |answered: bool| -> BTreeSet<u8> {
+            let firsts = traffic::segments(transfers).filter_map(|segment| segment.bytes.first());
+            let called = firsts.filter(|byte| byte.acked || !answered).map(|byte| byte.value >> 1);
+            called.filter(|address| possible.contains(address)).collect()
+        };
+        let found = Some(called(true)).filter(|found| !found.is_empty()).unwrap_or_else(|| called(false));
+        if found.len() > 1 {
+            let cause = format_args!("the {} could be any of {}", self.config.chip.title, list(found));
+            return Err(Error::new(cause).help("choose one with --address"));
+        }
+        Ok(found.first().copied())
+    }
+
+    /// Unless the user has said, a capture that starts the oscillator early on is taken to begin at power-on.
+    pub fn find_start(&self, transfers: &[Transfer], address: u8) -> Start {
+        let chip = self.config.chip;
+        let to_chip = |segment: &&Segment| segment.address() == Some(address);
+        let writes = traffic::segments(transfers).filter(to_chip).map(traffic::written);
+        let wakes = writes.filter(|bytes| !bytes.is_empty()).take(SETUP_WRITES).any(|bytes| {
+            matches!(traffic::command(chip, &bytes), Some((CommandKind::System, value)) if value & chip.oscillator_bit != 0)
+        });
+        self.start.unwrap_or(if wakes && self.assumed.is_empty() { Start::PowerOn } else { Start::Running })
+    }
+
+    /// The writes that take a chip from power-on to `start`.
+    pub fn prelude(&self, start: Start) -> Vec<Vec<u8>> {
+        if start == Start::PowerOn {
+            return Vec::new();
+        }
+        let display_on = single_settings(&self.config).find(|(_, view)| view.display.value);
+        let writes = [system(&self.config, true)].into_iter().chain(display_on.map(|(bytes, _)| bytes));
+        writes.chain(self.assumed.iter().cloned()).collect()
+    }
+}
+
+/// The system command with all its bits set or clear. On the LCD chips one of them switches the display.
+pub(super) fn system(config: &Config, on: bool) -> Vec<u8> {
+    let (_, command) = config.chip.command_of(CommandKind::System).expect("every chip has a system command");
+    command.bytes(if on { command.used } else { 0 })
+}
+
+/// Each value of each setting command, with the view that it alone gives.
+pub(super) fn single_settings(config: &Config) -> impl Iterator<Item = (Vec<u8>, View)> {
+    let commands = config.chip.commands.iter().enumerate();
+    commands.filter(|(_, command)| command.kind == CommandKind::Setting).flat_map(move |(index, command)| {
+        (0..=command.used).filter(|value| value & !command.used == 0).map(move |value| {
+            let mut settings = Settings::new(config.chip);
+            settings.set(index, value);
+            (command.bytes(value), (config.chip.view)(config, &settings))
+        })
+    })
+}
+
+/// The addresses that straps can give.
+pub(super) fn addresses(config: &Config) -> RangeInclusive<u8> {
+    config.chip.address..=config.chip.address + (1 << config.pinout().straps.len()) - 1
+}
+
+/// Refuses an address that no straps give.
+pub(crate) fn check_address(config: &Config, address: u8) -> Result<(), Error> {
+    if addresses(config).contains(&address) {
+        return Ok(());
+    }
+    let (title, possible) = (config.chip.title, list(addresses(config)));
+    Err(Error::new(format_args!(
+        "this {title} cannot be at {address:#04x}; its 7-bit address can be {possible}"
+    )))
+}
+
+pub(super) fn list(addresses: impl IntoIterator<Item = u8>) -> String {
+    addresses.into_iter().map(|address| format!("{address:#04x}")).collect::<Vec<_>>().join(", ")
+}
