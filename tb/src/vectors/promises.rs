@@ -199,7 +199,7 @@ impl Possible {
             self.hidden.0.fill(0);
         }
         if let Some(touched) = self.spec.take_touched() {
-            self.hidden.0.iter_mut().zip(*touched).for_each(|(hidden, touched)| *hidden |= touched);
+            self.hidden.0.iter_mut().zip(touched).for_each(|(hidden, touched)| *hidden |= touched);
             self.hidden.1 = self.hidden.1.max(shown);
         }
     }
