@@ -2,6 +2,8 @@
 
 mod calibrate;
 mod lockstep;
+#[cfg(test)]
+mod measured;
 mod played;
 mod player;
 mod wiring;

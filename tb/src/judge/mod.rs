@@ -16,6 +16,8 @@ pub(crate) use datasheet::DatasheetJudge;
 pub(crate) use exact::ExactJudge;
 pub(crate) use frame::FrameFinder;
 pub(crate) use meter::Meter;
+#[cfg(test)]
+pub(crate) use meter::share_of_supply;
 pub(crate) use tally::Tally;
 
 use ht16_models::internal::Rule;
