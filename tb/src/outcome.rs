@@ -18,6 +18,9 @@ pub(crate) struct Outcome {
     pub tools: std::collections::BTreeMap<String, String>,
     /// Which part of the run this is: I of N, from 1.
     pub shard: Option<(u32, u32)>,
+    /// If only the cases with some text in their name were played, that text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub only: Option<String>,
     pub targets: Vec<TargetOutcome>,
     /// Only a shard has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -21,3 +21,24 @@ pub(crate) fn show(time: Ps) -> String {
 pub(crate) fn scaled(time: Ps, factor: f64) -> Ps {
     (time as f64 * factor) as Ps
 }
+
+/// A clone's clock. Clock n comes at n periods, and a tick of the oscillator is a whole number of clocks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub period: Ps,
+    pub per_tick: u64,
+}
+
+impl Clock {
+    /// The clocks that a tick gets while an idle bus is hurried through.
+    pub const HURRIED: u64 = 4;
+
+    pub fn new(clock_hz: u32, oscillator_hz: u32) -> Self {
+        let (clock_hz, oscillator_hz) = (u64::from(clock_hz), u64::from(oscillator_hz));
+        Self { period: (SECOND + clock_hz / 2) / clock_hz, per_tick: (clock_hz + oscillator_hz / 2) / oscillator_hz }
+    }
+
+    pub fn tick(self) -> Ps {
+        self.period * self.per_tick
+    }
+}

@@ -64,7 +64,7 @@ impl<'a> Lockstep<'a> {
     /// Starts a new copy of the clone, so that initial values in its source count again, and takes it through reset.
     pub fn power_on(around: &mut Surroundings<'a, '_>, fill: Fill) -> Result<Self, Stop> {
         let bench = around.bench;
-        let (period, per_tick) = (bench.clock_period, bench.clocks_per_tick);
+        let (period, per_tick) = (bench.clock.period, bench.clock.per_tick);
         let first_clock = around.now.div_ceil(period);
         let (design, trace) = around
             .play
@@ -79,7 +79,7 @@ impl<'a> Lockstep<'a> {
         let mut exact = ExactJudge::new(
             &around.config,
             around.pinout,
-            (period, per_tick, reset_end / period + 1),
+            bench.clock, reset_end / period + 1,
             aux_mask,
             comparing,
         );
@@ -179,7 +179,7 @@ impl<'a> Lockstep<'a> {
     /// Lets time pass with the controller's lines as they are.
     pub fn wait_until(&mut self, around: &mut Surroundings, time: Ps, bus_idle: bool) -> Result<(), Stop> {
         let hurry = bus_idle && around.bench.can_hurry && around.play.rate != Rate::True;
-        let tick = around.bench.clock_period * around.bench.clocks_per_tick;
+        let tick = around.bench.clock.tick();
         loop {
             let keys_in_play = self.key_changed_at.is_some_and(|at| around.now < at + KEY_POLL_FOR);
             // Stopping just before a tick spares the clocks that a part of one would need.
@@ -235,7 +235,7 @@ impl<'a> Lockstep<'a> {
     }
 
     fn run_until(&mut self, around: &mut Surroundings, time: Ps, hurry: bool) -> Result<(), Stop> {
-        let period = around.bench.clock_period;
+        let period = around.bench.clock.period;
         let end = time / period + 1;
         while self.wired.clock < end {
             let from = self.wired.clock * period;
@@ -289,7 +289,7 @@ impl<'a> Lockstep<'a> {
         self.monitor.advance(now);
         while let Some((time, event)) = self.monitor.events.pop_front() {
             if !matches!(event, BusEvent::Unusual(_)) {
-                self.run_model(around, time / around.bench.clock_period + 1);
+                self.run_model(around, time / around.bench.clock.period + 1);
                 self.exact.bus(time, &event);
             }
             let decoded = match event {

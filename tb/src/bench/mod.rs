@@ -18,7 +18,7 @@ pub(crate) use player::Player;
 use crate::Error;
 use crate::clone::Design;
 use crate::sequence::Sequence;
-use crate::time::{Ps, SECOND};
+use crate::time::Clock;
 
 /// How fast an idle bus is simulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,8 +52,7 @@ pub(crate) struct Bench {
     config: Config,
     design: Design,
     exact: bool,
-    clock_period: Ps,
-    clocks_per_tick: u64,
+    clock: Clock,
     /// A tick of the clone's own oscillator, in picoseconds.
     tick: f64,
     /// Whether it behaves the same with ticks a few clocks apart.
@@ -68,17 +67,14 @@ impl Bench {
             return Err(Error::new("the exact judge needs the clone to have the `osc_en` port, to share its ticks with the model")
                 .help("leave out --exact to judge it by the datasheet"));
         }
-        let (clock_hz, oscillator_hz) = (u64::from(design.clock_hz()), u64::from(config.chip.oscillator_hz));
-        let clock_period = (SECOND + clock_hz / 2) / clock_hz;
-        let clocks_per_tick = (clock_hz + oscillator_hz / 2) / oscillator_hz;
-        let tick = (clock_period * clocks_per_tick) as f64;
+        let clock = Clock::new(design.clock_hz(), config.chip.oscillator_hz);
+        let tick = clock.tick() as f64;
         let calibration = Played::default();
         let mut bench = Self {
             config,
             design,
             exact,
-            clock_period,
-            clocks_per_tick,
+            clock,
             tick,
             can_hurry: false,
             calibration,
@@ -90,6 +86,10 @@ impl Bench {
     /// The variant, with the open choices that the clone was found to make.
     pub fn config(&self) -> Config {
         self.config
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.clock
     }
 
     pub fn design(&self) -> &Design {

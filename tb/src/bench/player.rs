@@ -63,8 +63,8 @@ impl<'a, 'o> Player<'a, 'o> {
         observer: Option<&'o mut dyn Observer>,
     ) -> Self {
         let grid = Grid {
-            clock: bench.clock_period,
-            tick: bench.exact.then_some(bench.clock_period * bench.clocks_per_tick),
+            clock: bench.clock.period,
+            tick: bench.exact.then_some(bench.clock.tick()),
         };
         let around = Surroundings {
             bench,
@@ -304,7 +304,7 @@ impl<'a, 'o> Player<'a, 'o> {
     /// The state of the pin of this name, once a command has had time to show by our timing.
     pub fn pin(&mut self, name: &str) -> Result<Option<PinState>, Stop> {
         let bench = self.around.bench;
-        self.wait_until(self.active_at + 3 * bench.clock_period * bench.clocks_per_tick)?;
+        self.wait_until(self.active_at + 3 * bench.clock.tick())?;
         let (view, named) = (self.lockstep().view(), self.around.pinout.find(name));
         let interrupt = view
             .jobs

@@ -3,9 +3,7 @@
 use ht16_models::internal::{Board, Pins};
 
 use crate::clone::{Dut, Halt, Strobe};
-
-/// The clocks that a tick gets while an idle bus is hurried through.
-const HURRIED_CLOCKS: u64 = 4;
+use crate::time::Clock;
 
 pub(super) struct Wired {
     pub dut: Dut,
@@ -26,7 +24,7 @@ impl Wired {
         let per_tick = self.clocks_per_tick;
         let (tick, phase) = (self.clock / per_tick, self.clock % per_tick);
         let whole_ticks = end / per_tick - tick;
-        if !hurry || whole_ticks == 0 || phase >= HURRIED_CLOCKS {
+        if !hurry || whole_ticks == 0 || phase >= Clock::HURRIED {
             let until_tick = (per_tick - phase) % per_tick;
             let clocks = if hurry && whole_ticks > 0 { until_tick } else { end - self.clock };
             self.clock += self
@@ -35,11 +33,11 @@ impl Wired {
             return Ok(self.clock - 1);
         }
         let mut strobe = Strobe {
-            period: HURRIED_CLOCKS as u32,
-            countdown: ((HURRIED_CLOCKS - phase) % HURRIED_CLOCKS) as u32,
+            period: Clock::HURRIED as u32,
+            countdown: ((Clock::HURRIED - phase) % Clock::HURRIED) as u32,
         };
-        let done = phase + self.dut.run(whole_ticks * HURRIED_CLOCKS - phase, &mut strobe)?;
-        let number = |done: u64| (tick + done / HURRIED_CLOCKS) * per_tick + done % HURRIED_CLOCKS;
+        let done = phase + self.dut.run(whole_ticks * Clock::HURRIED - phase, &mut strobe)?;
+        let number = |done: u64| (tick + done / Clock::HURRIED) * per_tick + done % Clock::HURRIED;
         self.clock = number(done);
         Ok(number(done - 1))
     }

@@ -79,6 +79,7 @@ pub(super) fn outcome(
         seed: check.seed,
         tools: versions.chain([(PROGRAM.to_owned(), env!("CARGO_PKG_VERSION").to_owned())]).collect(),
         shard: check.shard,
+        only: check.only.clone(),
         targets,
         for_merge: check.shard.map(|_| shard_data),
     };

@@ -54,6 +54,14 @@ pub(super) fn diagnose(cases: &Cases, number: u64) -> Result<Diagnosis, Error> {
     Ok(Diagnosis { sequence, how, failure, outcome })
 }
 
+/// The requirement that a sequence's failure breaks, once the unusual things that it does not need are ruled out.
+pub(crate) fn blame(subject: &Subject, sequence: &Sequence, failure: &Failure) -> Rule {
+    if failure.rule == failure.symptom {
+        return failure.rule;
+    }
+    shrunk(subject, sequence, failure).map_or(failure.rule, |(.., small)| small.rule)
+}
+
 /// A shorter sequence with the same symptom at the true rate, if one is found.
 fn shrunk(
     subject: &Subject,

@@ -54,6 +54,7 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
         verdict: assemble::verdict(&targets),
         tools,
         shard: None,
+        only: None,
         targets,
         for_merge: None,
         ..first.outcome

@@ -32,7 +32,7 @@ use crate::outcome::{Outcome, RequirementStatus, Status};
 use crate::report::{self, Style, terminal};
 use progress::Progress;
 
-pub(crate) use diagnose::{describe, other_reading};
+pub(crate) use diagnose::{blame, describe, other_reading};
 pub(crate) use merge::merge;
 pub(crate) use referee::referee;
 pub(crate) use repeat::{run_command, run_options};
@@ -60,6 +60,8 @@ pub struct Check {
     pub(crate) duration: Option<Duration>,
     /// I of N, from 1.
     pub(crate) shard: Option<(u32, u32)>,
+    /// Plays only the cases with this in their name, in lower case.
+    pub(crate) only: Option<String>,
     /// Whether to show progress on a terminal.
     pub(crate) progress: bool,
     /// Once this is set, no more cases begin.
@@ -79,6 +81,7 @@ impl Default for Check {
             coverage: false,
             duration: None,
             shard: None,
+            only: None,
             progress: false,
             stop: Arc::default(),
         }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
@@ -131,7 +132,8 @@ fn order<'a>(check: &'a Check, all: &'a [Cases]) -> impl Iterator<Item = (usize,
         (0..).zip(all).filter_map(move |(at, cases)| Some((at, cases.in_round(round)?)))
     });
     let both = directed.into_iter().map(|(_, at, number)| (at, number)).chain(random);
-    both.filter(|&(_, number)| in_shard(check.shard, number))
+    let named = |at: usize, number| check.only.as_ref().is_none_or(|text| all[at].name(number).contains(text));
+    both.filter(move |&(at, number)| in_shard(check.shard, number) && named(at, number))
 }
 
 /// Plays every case of every subject.
@@ -141,6 +143,12 @@ pub(super) fn play_all<'a>(
     progress: &Progress,
 ) -> Result<Vec<(Cases<'a>, Tally)>, Error> {
     let all = pool::map(check.jobs, subjects.iter().collect(), |subject| Ok(Cases::new(check, subject)))?;
+    if let Some(text) = check.only.as_ref().filter(|_| order(check, &all).next().is_none()) {
+        let names = all.iter().flat_map(|cases| &cases.directed).map(|case| case.name.as_str());
+        let groups: BTreeSet<_> = names.filter_map(|name| name.split('/').next()).chain(["random"]).collect();
+        return Err(Error::new(format_args!("no case has {text:?} in its name"))
+            .help(format_args!("names begin with {}", Vec::from_iter(groups).join(", "))));
+    }
     let first_shard = check.shard.is_none_or(|(index, _)| index == 1);
     let tallies: Vec<_> = subjects
         .iter()

@@ -52,6 +52,9 @@ pub(crate) struct Args {
     /// Plays only part I of N, from 1; `merge` joins the parts
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(u32, u32)>,
+    /// Plays only the cases with this in their name, such as keys/ or random
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["shard", "duration"])]
+    only: Option<String>,
     /// The folder for reports and failures [default: ht16-out, or for a shard ht16-out/shard-I-of-N]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -73,6 +76,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     check.coverage = args.coverage;
     check.duration = args.duration;
     check.shard = args.shard;
+    check.only = args.only.map(|text| text.to_lowercase());
     check.progress = true;
 
     for signal in [SIGINT, SIGTERM] {

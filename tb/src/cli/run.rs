@@ -66,6 +66,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     let style = Style::for_stdout();
     if let Some(failure) = &played.failure {
         let failure = FailureOutcome {
+            requirement: check::blame(&subject, &sequence, failure).to_string(),
             case_name: args.file.display().to_string(),
             sequence: Sequence::source(&args.file).unwrap_or_default(),
             line: line(failure.step),

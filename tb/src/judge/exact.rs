@@ -5,7 +5,7 @@ use ht16_models::internal::{Bits, Config, Machine, Pinout, Pins, PortRole, Rule,
 use super::{Fault, Tally, ack_word};
 use crate::bench::ByteRole;
 use crate::bus::BusEvent;
-use crate::time::Ps;
+use crate::time::{Clock, Ps};
 
 /// The clocks after a tick in which a clone's outputs may still change.
 const SETTLING_CLOCKS: u64 = 2;
@@ -20,10 +20,9 @@ pub(crate) struct ExactJudge<'a> {
     pinout: &'a Pinout,
     bonded: u128,
     aux_mask: u32,
-    clock_period: Ps,
-    clocks_per_tick: u64,
+    clock: Clock,
     clone: Pins,
-    /// The number of the next tick; tick n is clock n times `clocks_per_tick`.
+    /// The number of the next tick.
     next_tick: u64,
     /// The clone has changed since the last comparison, so no tick may be skipped.
     clone_changed: bool,
@@ -36,15 +35,14 @@ pub(crate) struct ExactJudge<'a> {
 }
 
 impl<'a> ExactJudge<'a> {
-    /// Begins as reset ends, before the clock of number `clock`.
+    /// Begins as reset ends, before the clock of number `first_clock`.
     pub fn new(
         config: &Config,
         pinout: &'a Pinout,
-        clock: (Ps, u64, u64),
+        clock: Clock, first_clock: u64,
         aux_mask: u32,
         comparing: bool,
     ) -> Self {
-        let (clock_period, clocks_per_tick, first_clock) = clock;
         let model = Machine::new(config);
         Self {
             clone: *model.pins(),
@@ -55,9 +53,7 @@ impl<'a> ExactJudge<'a> {
             pinout,
             bonded: pinout.bonded(),
             aux_mask,
-            clock_period,
-            clocks_per_tick,
-            next_tick: first_clock.div_ceil(clocks_per_tick),
+            clock, next_tick: first_clock.div_ceil(clock.per_tick),
             clone_changed: false,
             comparison_due: false,
             addressed: false,
@@ -70,19 +66,19 @@ impl<'a> ExactJudge<'a> {
     /// Runs the model's ticks that come before clock `end`, and calls `on_step` with the time of each that may have changed it.
     pub fn run_before(&mut self, end: u64, mut on_step: impl FnMut(Ps, &Machine)) {
         loop {
-            let last_tick = self.next_tick.saturating_sub(1) * self.clocks_per_tick;
+            let last_tick = self.next_tick.saturating_sub(1) * self.clock.per_tick;
             if self.comparison_due && last_tick + SETTLING_CLOCKS < end {
-                self.compare(last_tick * self.clock_period);
+                self.compare(last_tick * self.clock.period);
             }
-            if self.next_tick * self.clocks_per_tick >= end {
+            if self.next_tick * self.clock.per_tick >= end {
                 return;
             }
-            let due = end.div_ceil(self.clocks_per_tick) - self.next_tick;
+            let due = end.div_ceil(self.clock.per_tick) - self.next_tick;
             let ran = self.model.advance(if self.clone_changed { 1 } else { due });
             self.next_tick += ran;
             self.ticks_compared += u64::from(self.comparing) * ran;
             self.comparison_due = true;
-            on_step((self.next_tick - 1) * self.clocks_per_tick * self.clock_period, &self.model);
+            on_step((self.next_tick - 1) * self.clock.tick(), &self.model);
         }
     }
 
@@ -90,8 +86,8 @@ impl<'a> ExactJudge<'a> {
     pub fn clone_changed(&mut self, clock: u64, pins: Pins, in_reset: bool) {
         self.clone = pins;
         self.clone_changed = true;
-        if in_reset || clock % self.clocks_per_tick > SETTLING_CLOCKS {
-            self.compare(clock * self.clock_period);
+        if in_reset || clock % self.clock.per_tick > SETTLING_CLOCKS {
+            self.compare(clock * self.clock.period);
         }
     }
 

@@ -7,7 +7,7 @@ use crate::sequence::{Answer, Fill, Sequence, Step, Transfer};
 use crate::time::{Ps, US};
 
 /// Changes to a whole sequence, each of which takes one kind of oddity out of it.
-pub(super) const WHOLE: [fn(&mut Sequence); 6] = [
+pub(super) const WHOLE: [fn(&mut Sequence); 7] = [
     |sequence| transfers(sequence).for_each(|transfer| transfer.spikes.clear()),
     |sequence| transfers(sequence).for_each(|transfer| transfer.pause = None),
     |sequence| transfers(sequence).for_each(|transfer| transfer.keep_bus = false),
@@ -16,7 +16,13 @@ pub(super) const WHOLE: [fn(&mut Sequence); 6] = [
         sequence.address = sequence.config.chip.address;
         sequence.steps.retain(|step| !matches!(step, Step::Strap(_)));
     },
-    |sequence| sequence.fill = Fill::default(),
+    // Plain registers give a panel with no noise in it, and the same failure in a traced build.
+    |sequence| sequence.fill = Fill::Zeros,
+    |sequence| {
+        if sequence.fill != Fill::Zeros {
+            sequence.fill = Fill::Ones;
+        }
+    },
 ];
 
 /// Ways to replace one step, each by a list of steps. The boldest come first.

@@ -88,6 +88,7 @@ fn counts<'a>(cases: impl Iterator<Item = &'a Case>) -> String {
 fn properties(outcome: &Outcome) -> Vec<(String, String)> {
     let mut properties =
         vec![("format".to_owned(), FORMAT.to_string()), ("seed".to_owned(), outcome.seed.to_string())];
+    properties.extend(outcome.only.clone().map(|text| ("only".to_owned(), text)));
     properties.extend(outcome.shard.map(|(index, count)| ("shard".to_owned(), format!("{index}/{count}"))));
     properties.extend(outcome.tools.iter().map(|(tool, version)| (format!("tool.{tool}"), version.clone())));
     properties

@@ -96,7 +96,8 @@ pub(super) fn headline(outcome: &Outcome) -> String {
     }
     let shard = outcome.shard.map(|(index, count)| format!(", shard {index} of {count}")).unwrap_or_default();
     let cases = counted(targets.iter().map(cases).fold(0, u64::saturating_add), "case");
-    parts.push(format!("{}, {cases}, seed {}{shard}", counted(targets.len(), "variant"), outcome.seed));
+    let only = outcome.only.as_ref().map(|text| format!(", only those named {text:?}")).unwrap_or_default();
+    parts.push(format!("{}, {cases}{only}, seed {}{shard}", counted(targets.len(), "variant"), outcome.seed));
     parts.join("; ")
 }
 

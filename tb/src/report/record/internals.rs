@@ -5,9 +5,9 @@ use std::io::{self, BufRead};
 
 use vcd::{IdCode, ReferenceIndex, Scope, ScopeItem, Value};
 
-use super::tracing::{Clock, Edges};
+use super::tracing::Edges;
 use super::wires::{Wire, Wires};
-use crate::time::Ps;
+use crate::time::{Clock, Ps};
 
 /// How many changes are kept: of the clock, which would crowd out all else, and of the other signals.
 const CLOCK_CHANGES: usize = 20_000;

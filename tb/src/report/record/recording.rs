@@ -10,7 +10,7 @@ use super::focus::Focus;
 use super::internals::Internals;
 use super::signals::Signals;
 use super::tape::{Event, Tape};
-use super::tracing::{self, Clock};
+use super::tracing;
 use super::wires::{UNIT, Wires};
 use super::{gtkwave, transfers, waveform};
 use crate::bench::{Bench, Failure, Play};
@@ -52,13 +52,13 @@ impl<'a> Recording<'a> {
     ) -> Result<Self, &'static str> {
         let scratch = tempfile::tempdir().map_err(|_| "there is no temporary folder")?;
         let trace = (design, &*scratch.path().join("trace.vcd"));
-        let rate = tracing::rate(bench, trace, sequence, play, failure).ok_or("it takes too many clocks")?;
+        let rate = tracing::rate(bench, sequence, play, failure).ok_or("it takes too many clocks")?;
         let (recording, same_symptom) =
             Self::play(bench, sequence, &Play { rate, trace: Some(trace), ..*play }, failure);
         if !same_symptom {
             return Err("the traced build, whose registers start from other noise, does not show it");
         }
-        let clock = Clock::of(bench);
+        let clock = bench.clock();
         let internals = File::open(trace.1)
             .and_then(|file| Internals::read(BufReader::with_capacity(1 << 16, file), clock, recording.end))
             .map_err(|_| "Verilator's trace cannot be read")?;

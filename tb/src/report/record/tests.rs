@@ -6,10 +6,10 @@ use vcd::{Command, Value};
 
 use super::internals::Internals;
 use super::tape::{Event, Tape};
-use super::tracing::{Clock, Edges};
+use super::tracing::Edges;
 use super::wires::Wires;
 use crate::bench::{ByteRole, Decoded, Observer};
-use crate::time::{NS, Ps};
+use crate::time::{Clock, NS, Ps};
 
 #[test]
 fn a_byte_is_filed_at_its_beginning_and_the_oldest_events_are_spilled() {
