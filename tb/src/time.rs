@@ -35,7 +35,10 @@ impl Clock {
 
     pub fn new(clock_hz: u32, oscillator_hz: u32) -> Self {
         let (clock_hz, oscillator_hz) = (u64::from(clock_hz), u64::from(oscillator_hz));
-        Self { period: (SECOND + clock_hz / 2) / clock_hz, per_tick: (clock_hz + oscillator_hz / 2) / oscillator_hz }
+        Self {
+            period: (SECOND + clock_hz / 2) / clock_hz,
+            per_tick: (clock_hz + oscillator_hz / 2) / oscillator_hz,
+        }
     }
 
     pub fn tick(self) -> Ps {

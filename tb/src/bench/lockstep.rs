@@ -79,7 +79,8 @@ impl<'a> Lockstep<'a> {
         let mut exact = ExactJudge::new(
             &around.config,
             around.pinout,
-            bench.clock, reset_end / period + 1,
+            bench.clock,
+            reset_end / period + 1,
             aux_mask,
             comparing,
         );

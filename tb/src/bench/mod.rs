@@ -70,15 +70,7 @@ impl Bench {
         let clock = Clock::new(design.clock_hz(), config.chip.oscillator_hz);
         let tick = clock.tick() as f64;
         let calibration = Played::default();
-        let mut bench = Self {
-            config,
-            design,
-            exact,
-            clock,
-            tick,
-            can_hurry: false,
-            calibration,
-        };
+        let mut bench = Self { config, design, exact, clock, tick, can_hurry: false, calibration };
         bench.calibrate();
         Ok(bench)
     }

@@ -62,10 +62,7 @@ impl<'a, 'o> Player<'a, 'o> {
         play: Play<'a>,
         observer: Option<&'o mut dyn Observer>,
     ) -> Self {
-        let grid = Grid {
-            clock: bench.clock.period,
-            tick: bench.exact.then_some(bench.clock.tick()),
-        };
+        let grid = Grid { clock: bench.clock.period, tick: bench.exact.then_some(bench.clock.tick()) };
         let around = Surroundings {
             bench,
             config,

@@ -132,7 +132,8 @@ fn order<'a>(check: &'a Check, all: &'a [Cases]) -> impl Iterator<Item = (usize,
         (0..).zip(all).filter_map(move |(at, cases)| Some((at, cases.in_round(round)?)))
     });
     let both = directed.into_iter().map(|(_, at, number)| (at, number)).chain(random);
-    let named = |at: usize, number| check.only.as_ref().is_none_or(|text| all[at].name(number).contains(text));
+    let named =
+        |at: usize, number| check.only.as_ref().is_none_or(|text| all[at].name(number).contains(text));
     both.filter(move |&(at, number)| in_shard(check.shard, number) && named(at, number))
 }
 

@@ -45,7 +45,14 @@ impl ChargeWatch {
     }
 
     /// Takes a whole frame that showed `seen`. The mean must be zero over two frames, or else over `MOST_FRAMES`.
-    pub fn frame(&mut self, target: &Target, meter: &Meter, seen: &Picture, (began, end): (Ps, Ps), tally: &mut Tally) -> Checked {
+    pub fn frame(
+        &mut self,
+        target: &Target,
+        meter: &Meter,
+        seen: &Picture,
+        (began, end): (Ps, Ps),
+        tally: &mut Tally,
+    ) -> Checked {
         // An edge of the blink leaves a charge. Over unwritten RAM only the measured picture tells where the edges are.
         let blinking = target.view.blink.value.is_some();
         if blinking && self.shown != *seen {

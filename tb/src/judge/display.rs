@@ -23,7 +23,7 @@ const BLINK_EDGE_FRAMES: u32 = 2;
 
 enum ScanWatch {
     Asleep,
-    Led(LedWatch),
+    Led(Box<LedWatch>),
     Lcd(Box<LcdWatch>),
 }
 
@@ -226,7 +226,9 @@ impl Watch {
     fn new(target: &Target, spec: &Spec, slowness: (f64, f64), from: Ps) -> Self {
         let scan = match target.view.drive {
             _ if !target.view.awake && spec.asleep_levels_stated() => ScanWatch::Asleep,
-            Drive::Led { sixteenths } => ScanWatch::Led(LedWatch::new(target.view, sixteenths, from)),
+            Drive::Led { sixteenths } => {
+                ScanWatch::Led(Box::new(LedWatch::new(target.view, sixteenths, from)))
+            }
             Drive::Lcd { bias, key_ticks, .. } => {
                 ScanWatch::Lcd(Box::new(LcdWatch::new(target, bias, key_ticks, from)))
             }

@@ -39,7 +39,8 @@ impl<'a> ExactJudge<'a> {
     pub fn new(
         config: &Config,
         pinout: &'a Pinout,
-        clock: Clock, first_clock: u64,
+        clock: Clock,
+        first_clock: u64,
         aux_mask: u32,
         comparing: bool,
     ) -> Self {
@@ -53,7 +54,8 @@ impl<'a> ExactJudge<'a> {
             pinout,
             bonded: pinout.bonded(),
             aux_mask,
-            clock, next_tick: first_clock.div_ceil(clock.per_tick),
+            clock,
+            next_tick: first_clock.div_ceil(clock.per_tick),
             clone_changed: false,
             comparison_due: false,
             addressed: false,

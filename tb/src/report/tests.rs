@@ -85,7 +85,16 @@ fn outcome(text: &str, failures: Vec<FailureOutcome>) -> Outcome {
         coverage: Some(CoverageOutcome { files: vec![file] }),
     };
     let tools = [(text.to_owned(), text.to_owned())].into();
-    Outcome { format: FORMAT, verdict, seed: 1, tools, shard: None, only: None, targets: vec![target], for_merge: None }
+    Outcome {
+        format: FORMAT,
+        verdict,
+        seed: 1,
+        tools,
+        shard: None,
+        only: None,
+        targets: vec![target],
+        for_merge: None,
+    }
 }
 
 fn diagnostic(failure: FailureOutcome) -> String {

@@ -10,12 +10,7 @@ const FEW_CLOCKS: u64 = 500_000;
 const MOST_CLOCKS: u64 = 6_000_000;
 
 /// The rate at which `sequence` shows `failure` within the limit on clocks, if there is one.
-pub(super) fn rate(
-    bench: &Bench,
-    sequence: &Sequence,
-    play: &Play,
-    failure: &Failure,
-) -> Option<Rate> {
+pub(super) fn rate(bench: &Bench, sequence: &Sequence, play: &Play, failure: &Failure) -> Option<Rate> {
     let Clock { period, per_tick } = bench.clock();
     let quick = bench.play(sequence, &Play { rate: Rate::Quick, ..*play }, None);
     let clocks = quick.duration.max(failure.time) / period;
