@@ -34,6 +34,15 @@ fn two_correct_clones_of_different_phase_and_rate_agree(#[case] chip: &str, #[ca
 }
 
 #[test]
+fn a_pin_whose_job_is_an_open_point_is_left_out() {
+    // The two clones read the LED select bits in opposite orders, so SEG20 is an LED output in one only.
+    let (scratch, steps) = (Scratch::new(), "chip ht16k24|write 83|write 00 00*12|write 98|write cf");
+    record(&scratch, "ours", steps, "");
+    record(&scratch, "other", steps, &format!("--clone '{CLONES}/ht16k24/slow.toml'"));
+    scratch.run("diff ours.vcd other.vcd --chip ht16k24").ends(0, "the datasheet leaves them open: 4");
+}
+
+#[test]
 fn a_clone_of_the_wrong_brightness_differs() {
     let (scratch, steps) =
         (Scratch::planted(&[scratch::DIM_AT_RESET]), "chip ht16k33a|write 21|write 00 01 00*15|write 81");

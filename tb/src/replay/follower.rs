@@ -1,7 +1,7 @@
 //! The model and the datasheet's promises, following captured traffic side by side.
 
 use ht16_models::internal::{
-    Advice, Bits, Config, Drive, Machine, Picture, Remark, Spec, StandbyPolicy, View,
+    Advice, Bits, Config, Drive, Machine, OptionKind, Picture, Remark, Spec, StandbyPolicy, View,
 };
 use ht16_waves::Segment;
 
@@ -12,6 +12,8 @@ use super::traffic;
 pub(crate) struct Follower {
     machine: Machine,
     spec: Spec,
+    /// The same for each other choice at an open point, such as where a pointer wraps or which pin is INT.
+    rivals: Vec<Spec>,
     start: Start,
     written_to: bool,
 }
@@ -20,7 +22,10 @@ impl Follower {
     pub fn new(setup: &Setup, start: Start) -> Self {
         let prelude = setup.prelude(start);
         let spec = traffic::spec_after(&setup.config, &prelude);
-        let mut follower = Self { machine: Machine::new(&setup.config), spec, start, written_to: false };
+        let rivals =
+            other_choices(setup.config).map(|config| traffic::spec_after(&config, &prelude)).collect();
+        let mut follower =
+            Self { machine: Machine::new(&setup.config), spec, rivals, start, written_to: false };
         prelude.iter().for_each(|bytes| follower.write_to_machine(bytes));
         follower
     }
@@ -28,7 +33,8 @@ impl Follower {
     /// Counts on the chip to take what is sent before its first wake-up, where the datasheet says both that it does and not.
     pub fn trust_early_writes(&mut self, config: &Config) {
         if config.chip.standby == StandbyPolicy::RefusesAfterFirstWake {
-            traffic::tell(&mut self.spec, &setup::system(config, true));
+            let wake = setup::system(config, true);
+            self.rivals.iter_mut().chain([&mut self.spec]).for_each(|spec| traffic::tell(spec, &wake));
         }
     }
 
@@ -44,7 +50,14 @@ impl Follower {
             self.written_to = true;
             self.write_to_machine(&traffic::written(segment));
         }
-        traffic::hear(&mut self.spec, segment).iter().map(|promise| promise.bits).collect()
+        let mut promised: Vec<_> =
+            traffic::hear(&mut self.spec, segment).iter().map(|one| one.bits).collect();
+        for rival in &mut self.rivals {
+            let others = traffic::hear(rival, segment);
+            promised.iter_mut().zip(others).for_each(|(bits, other)| *bits = bits.either(other.bits));
+            rival.take_remarks().for_each(drop);
+        }
+        promised
     }
 
     /// The warnings since the last call, less those that traffic before the capture may answer.
@@ -77,7 +90,14 @@ impl Follower {
 
     /// For each COM, the pixels on which correct chips may differ.
     pub fn open_pixels(&self) -> [u128; Picture::MAX_COMMONS] {
-        self.spec.picture().unknown
+        let own = self.spec.picture();
+        let disputed = |com: usize, rival: &Spec| {
+            let other_jobs = rival.view().map_or(0, |view| self.view().segments & !view.segments);
+            other_jobs | rival.picture().unknown[com] | (rival.picture().lit[com] ^ own.lit[com])
+        };
+        std::array::from_fn(|com| {
+            self.rivals.iter().fold(own.unknown[com], |open, rival| open | disputed(com, rival))
+        })
     }
 
     /// Whether the model shows something that the datasheet does not promise.
@@ -87,6 +107,15 @@ impl Follower {
         self.spec.view().is_none()
             || is_showing(view) && rows.any(|(open, unknown)| open & !unknown & view.segments != 0)
     }
+}
+
+/// The variants that differ from `config` at one open point.
+fn other_choices(config: Config) -> impl Iterator<Item = Config> {
+    let options = config.chip.options.iter().enumerate();
+    let open = options.filter(|(_, option)| matches!(option.kind, OptionKind::Open(_)));
+    open.flat_map(move |(index, option)| {
+        (1..option.values.len()).map(move |choice| config.with(index, choice))
+    })
 }
 
 pub(super) fn is_showing(view: &View) -> bool {
