@@ -124,7 +124,8 @@ impl<'w> Probes<'w> {
         for port in config.chip.ports {
             match port.role {
                 PortRole::Aux { shift } => {
-                    if probes.add(wave, names.find(wave, &[port.name])?, port.width, port.role)? {
+                    let found = probes.add(wave, names.find(wave, &[port.name])?, port.width, port.role)?;
+                    if found {
                         probes.aux_mask |= ((1 << port.width) - 1) << shift;
                     }
                 }
@@ -139,9 +140,8 @@ impl<'w> Probes<'w> {
                     }
                 }
                 PortRole::Level { .. } | PortRole::Enable { .. } if !by_pin => {
-                    if !probes.add_port(wave, names, port, config.chip.ports)? {
-                        missing.push(port.name);
-                    }
+                    let found = probes.add_port(wave, names, port, config.chip.ports)?;
+                    missing.extend((!found).then_some(port.name));
                 }
                 _ => {}
             }

@@ -80,11 +80,14 @@ pub(crate) struct Replay {
     pub sequence: Sequence,
 }
 
-/// Plays the transfers. `watch`, if given, is shown each new scene.
+/// Is shown each new scene, with the transfer that brought it about.
+type Watch<'a> = &'a mut dyn FnMut(Place, &Scene);
+
+/// Plays the transfers.
 pub(crate) fn replay(
     transfers: &[Transfer],
     setup: &Setup,
-    mut watch: Option<&mut dyn FnMut(Place, &Scene)>,
+    mut watch: Option<Watch>,
 ) -> Result<Replay, Error> {
     let address = setup.find_address(transfers)?.ok_or_else(|| no_traffic(transfers, setup))?;
     let to_chip = |segment: &Segment| segment.address() == Some(address);
