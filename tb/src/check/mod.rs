@@ -55,6 +55,7 @@ pub struct Check {
     exact: bool,
     defines: Vec<String>,
     out: Option<PathBuf>,
+    directed_prefix: String,
     pub(crate) coverage: bool,
     /// How long to go on with random cases, in place of a count.
     pub(crate) duration: Option<Duration>,
@@ -78,6 +79,7 @@ impl Default for Check {
             exact: false,
             defines: Vec::new(),
             out: None,
+            directed_prefix: String::new(),
             coverage: false,
             duration: None,
             shard: None,
@@ -133,6 +135,12 @@ impl Check {
     /// Saves the reports, and each failure's sequence and waveform, in this folder.
     pub fn out(self, folder: impl Into<PathBuf>) -> Self {
         Self { out: Some(folder.into()), ..self }
+    }
+
+    /// Plays only the directed cases whose names begin so. It is for our own tests: a pass then proves little.
+    #[doc(hidden)]
+    pub fn directed_prefix(self, prefix: impl Into<String>) -> Self {
+        Self { directed_prefix: prefix.into(), ..self }
     }
 
     /// Builds the clones and plays every case.

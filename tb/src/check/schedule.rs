@@ -47,7 +47,9 @@ impl<'a> Cases<'a> {
     pub fn new(check: &Check, subject: &'a Subject) -> Self {
         let default = if subject.bench.design().has_osc_en() { CASES_WITH_OSC_EN } else { CASES_WITHOUT };
         let rounds = if check.duration.is_some() { Check::MAX_CASES } else { check.cases.unwrap_or(default) };
-        Self { subject, seed: check.seed, directed: plan::cases(&subject.bench.config()), rounds }
+        let mut directed = plan::cases(&subject.bench.config());
+        directed.retain(|case| case.name.starts_with(&check.directed_prefix));
+        Self { subject, seed: check.seed, directed, rounds }
     }
 
     pub fn name(&self, number: u64) -> String {

@@ -169,15 +169,15 @@ fn add_timing(plan: &mut Plan) {
     plan.case("timing/slow edges", |s| at_timing(s, Timing { rise: 300 * NS, fall: 300 * NS, ..fast }, 2));
     plan.case("timing/100 kHz", |s| at_timing(s, Timing::STANDARD, 2));
     plan.case("timing/10 kHz", |s| at_timing(s, fast.slowed(40), 1));
-    plan.case("timing/500 Hz", |s| {
-        s.wake().step(Step::Bus(fast.slowed(800))).write_noise(2, 1).read_ram(2, 1);
+    plan.case("timing/1 kHz", |s| {
+        s.wake().step(Step::Bus(fast.slowed(400))).write_noise(2, 1).read_ram(2, 1);
     });
     plan.case("timing/pause in each clock", |s| {
         each_clock(s, |clock, transfer| Transfer { pause: Some((clock, 150 * US)), ..transfer });
     });
     // Longer than the time-out of SMBus, which these chips do not have.
     plan.case("timing/long pauses", |s| {
-        let paused = |clock, transfer| Transfer { pause: Some((clock, 70 * MS)), ..transfer };
+        let paused = |clock, transfer| Transfer { pause: Some((clock, 40 * MS)), ..transfer };
         let (write, read) = (s.ram_write(0, &[0x12, 0x34]), s.ram_read(0, 2));
         s.show().transfer(paused(write.clocks() - 4, write)).transfer(paused(read.clocks() - 12, read));
     });

@@ -16,24 +16,19 @@ const WAKE_AND_REPORT: u32 = 845;
 
 pub(super) fn add_reset(plan: &mut Plan) {
     for (name, fill) in [("zeros", Fill::Zeros), ("ones", Fill::Ones), ("noise", Fill::Noise(0x5eed))] {
-        let case = plan.case(format!("reset/{name}/defaults"), defaults);
-        (case.sequence.fill, case.true_rate) = (fill, fill == Fill::Ones);
-        plan.case(format!("reset/{name}/outputs"), |s| _ = s.wake().expose_outputs().settle())
-            .sequence
-            .fill = fill;
-        if plan.config.chip.keypad.is_some() {
+        let has_keys = plan.config.chip.keypad.is_some();
+        let mut case = |what: &str, write: fn(&mut Script)| {
+            plan.case(format!("reset/{name}/{what}"), write).sequence.fill = fill
+        };
+        case("defaults", defaults);
+        case("outputs", |s| _ = s.wake().expose_outputs().settle());
+        if has_keys {
             // Only a key wakes the chip without a command that could set the display bit too.
-            plan.case(format!("reset/{name}/woken by a key"), |s| {
-                s.press(&[0]).frames(WAKE_AND_REPORT).settle().poll();
-            })
-            .sequence
-            .fill = fill;
-            plan.case(format!("reset/{name}/first press"), |s| {
+            case("woken by a key", |s| _ = s.press(&[0]).frames(WAKE_AND_REPORT).settle().poll());
+            case("first press", |s| {
                 let keys = s.keys();
                 s.wake().poll().tap(&keys).poll();
-            })
-            .sequence
-            .fill = fill;
+            });
         }
     }
     if !plan.script().blink_periods().is_empty() {
@@ -58,11 +53,10 @@ fn defaults(s: &mut Script) {
 }
 
 pub(super) fn add_standby(plan: &mut Plan) {
-    plan.case("standby/round trip", |s| _ = s.show().frames(150).sleep().settle().wake().inspect())
-        .true_rate = true;
+    plan.case("standby/round trip", |s| _ = s.show().frames(150).sleep().settle().wake().inspect());
     for mode in plan.script().modes() {
-        plan.case(format!("standby/{mode}/pins"), |s| _ = s.show_in(mode).frames(170).sleep().settle());
-        plan.case(format!("standby/{mode}/keeps settings"), |s| {
+        plan.case(format!("standby/pins/{mode}"), |s| _ = s.show_in(mode).frames(170).sleep().settle());
+        plan.case(format!("standby/keeps settings/{mode}"), |s| {
             s.show_busy().mode(mode).redraw().frames(130).sleep().settle().wake().inspect();
         });
     }

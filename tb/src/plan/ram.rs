@@ -16,8 +16,8 @@ pub(super) fn add(plan: &mut Plan) {
     for mode in plan.script().modes() {
         plan.case(format!("ram/{mode}/each address"), |s| each_address(s.wake().mode(mode)));
         plan.case(format!("ram/{mode}/each start"), |s| each_start(s.wake().mode(mode)));
-        plan.case(format!("ram/{mode}/write wrap"), |s| write_wrap(s.wake().mode(mode)));
-        plan.case(format!("ram/{mode}/read wrap"), |s| read_wrap(s.wake().mode(mode)));
+        plan.case(format!("ram/write wrap/{mode}"), |s| write_wrap(s.wake().mode(mode)));
+        plan.case(format!("ram/read wrap/{mode}"), |s| read_wrap(s.wake().mode(mode)));
         plan.case(format!("ram/{mode}/long write"), |s| {
             s.wake().mode(mode).write_noise(3, LONG_TRANSFER).read_back();
         });
