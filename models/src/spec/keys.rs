@@ -82,6 +82,8 @@ pub(super) struct Keys {
     repeats: bool,
     set: u64,
     maybe: u64,
+    /// The bits that were due before their keys opened, and that have only had to stay since.
+    kept: u64,
     flag: Certainty,
     chances: Vec<Chance>,
     wake: Option<Wake>,
@@ -103,6 +105,7 @@ impl Keys {
             repeats,
             set: 0,
             maybe: 0,
+            kept: 0,
             flag: Certainty::No,
             chances: Vec::new(),
             wake: None,
@@ -163,10 +166,11 @@ impl Keys {
         }
         self.why_flag_clear = Rule::KEY_BOUNCE;
         self.explain(bits, Rule::KEY_BOUNCE);
-        if key.was_read {
+        if key.was_read || key.may_count {
             self.remarks.push(Remark::Unusual(Rule::KEY_AGAIN));
         }
-        if self.set & !bits != 0 || self.keys.iter().filter(|key| key.closed).count() > 1 {
+        self.kept &= !bits;
+        if self.keys.iter().filter(|key| key.closed).count() > 1 {
             self.remarks.push(Remark::Unusual(Rule::KEY_ROLLOVER));
         }
 
@@ -205,10 +209,12 @@ impl Keys {
         key.may_count |= held >= self.frame.0;
         if (self.frame.0..HOLD_FRAMES * self.frame.1).contains(&held) {
             self.remarks.push(Remark::Open(Rule::KEY_DEBOUNCE));
-        } else if key.may_count {
-            self.remarks.push(Remark::Unusual(Rule::KEY_ACCUMULATE));
         }
         let bits = key.bits;
+        if self.set & bits != 0 {
+            self.kept |= bits;
+            self.remarks.push(Remark::Unusual(Rule::KEY_ACCUMULATE));
+        }
         for bit in crate::pins::ones(bits.into()).map(usize::from) {
             if self.why_clear[bit] == Rule::KEY_ONCE {
                 self.why_clear[bit] = Rule::KEY_CLEAR;
@@ -262,7 +268,13 @@ impl Keys {
         let bits = Bits { value: (self.set >> first) as u8, unknown: (maybe >> first) as u8 };
         let set = |bit: usize| {
             let repeated = self.repeats && self.why_clear[bit] == Rule::KEY_ONCE;
-            if repeated { Rule::KEY_ONCE } else { Rule::KEY_PRESS }
+            if repeated {
+                Rule::KEY_ONCE
+            } else if self.kept >> bit & 1 == 1 {
+                Rule::KEY_ACCUMULATE
+            } else {
+                Rule::KEY_PRESS
+            }
         };
         (
             bits,
@@ -353,9 +365,13 @@ impl Keys {
             self.maybe |= cleared;
             self.flag = self.flag.max(Certainty::Maybe);
         }
+        let mut taken = 0;
         for (number, key) in self.keys.iter_mut().enumerate() {
             let old = std::mem::replace(&mut key.bits, bits.map_or(u64::MAX, |bits| mask(bits[number])));
             key.stale_bits = if recently { key.stale_bits | old } else { old };
+            if key.bits == 0 && old.is_power_of_two() {
+                taken |= old;
+            }
             // A clone may mask or move the bit of a key whose pin changed its job when it is read, not when it is set.
             if old != key.bits && old & (self.set | self.maybe) != 0 {
                 self.maybe |= old | key.bits;
@@ -363,6 +379,7 @@ impl Keys {
                 self.flag = self.flag.or_not();
             }
         }
+        self.explain(taken, Rule::KEY_SHARED);
         self.nothing_is_due();
         for (number, _) in lingering {
             let key = &mut self.keys[usize::from(number)];

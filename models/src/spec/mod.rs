@@ -161,6 +161,7 @@ impl Spec {
             if self.view.display.value != self.display_when_last_awake {
                 self.doubtful |= self.system_bit();
             }
+            self.remarks.push(Remark::Unusual(Rule::WAKE_KEY));
             self.woke(Rule::WAKE_KEY);
             self.refresh_view();
         }

@@ -8,6 +8,8 @@ use ht16_models::internal::{Chip, Rule};
 #[derive(Clone, Copy)]
 enum Reach {
     Anything,
+    /// Anything but a wrong acknowledge or level on the bus.
+    Chip,
     /// A wrong byte of RAM, read back or shown.
     Ram,
     /// A wrong byte of RAM, or a wrong setting.
@@ -23,6 +25,7 @@ impl Reach {
         let group = symptom.0.split('.').next().unwrap_or_default();
         match self {
             Self::Anything => true,
+            Self::Chip => group != "bus",
             Self::Ram => symptom == Rule::RAM_READ || group == "map",
             Self::Stored => {
                 let about_sleep =
@@ -55,13 +58,14 @@ const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::COMMAND_TRAILING, Reach::Anything),
     (Rule::COMMAND_DONT_CARE, Reach::Anything),
     (Rule::KEY_READ_ONLY, Reach::Anything),
-    (Rule::STANDBY_COMMANDS, Reach::Anything),
-    (Rule::STANDBY_RAM, Reach::Anything),
+    (Rule::STANDBY_COMMANDS, Reach::Chip),
+    (Rule::STANDBY_RAM, Reach::Chip),
     (Rule::KEY_SHARED, Reach::StrayKey),
     (Rule::RAM_WRITE_WRAP, Reach::Ram),
     (Rule::RAM_READ_WRAP, Reach::Ram),
     (Rule::STANDBY_RETAINS, Reach::Stored),
     (Rule::STANDBY_ACCEPTS, Reach::Stored),
+    (Rule::WAKE_KEY, Reach::LostKey),
     (Rule::KEY_AGAIN, Reach::LostKey),
     (Rule::KEY_ROLLOVER, Reach::LostKey),
     (Rule::KEY_ACCUMULATE, Reach::LostKey),
