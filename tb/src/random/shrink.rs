@@ -25,16 +25,18 @@ pub(crate) fn shrink(
     if failing_step + 1 < shrinker.best.steps.len() {
         shrinker.attempt_with(|sequence| sequence.steps.truncate(failing_step + 1));
     }
+    // The first step mostly wakes the chip. If it went early, a key would have to stay just to do that.
+    let mut spared = 1;
     loop {
         let before = shrinker.best.clone();
         // First what decides the blame, in case the budget runs out.
         for plainer in simplify::WHOLE {
             shrinker.attempt_with(plainer);
         }
-        shrinker.drop_steps();
-        shrinker.join_neighbours();
+        shrinker.drop_steps(spared);
+        shrinker.join_neighbours(spared);
         shrinker.simplify_steps();
-        if shrinker.best == before {
+        if std::mem::take(&mut spared) == 0 && shrinker.best == before {
             return before;
         }
     }
@@ -73,14 +75,14 @@ impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
         failing_step.is_some()
     }
 
-    /// Delta debugging: drops runs of steps, from halves down to single ones, last to first.
-    fn drop_steps(&mut self) {
+    /// Delta debugging: drops runs of steps, from halves down to single ones, last to first, but for the first `spared`.
+    fn drop_steps(&mut self, spared: usize) {
         let mut run = self.best.steps.len().next_power_of_two() / 2;
         while run > 0 {
             // The failing step is the last, and goes only on its own.
             let mut end = self.best.steps.len().saturating_sub(usize::from(run > 1));
-            while end > 0 && !self.spent() {
-                let start = end.saturating_sub(run);
+            while end > spared && !self.spent() {
+                let start = end.saturating_sub(run).max(spared);
                 self.attempt_with(|sequence| drop(sequence.steps.drain(start..end)));
                 end = start.min(self.best.steps.len());
             }
@@ -89,8 +91,8 @@ impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
     }
 
     /// Makes one wait of two, and drops pairs that only go together, such as a pointer and its read.
-    fn join_neighbours(&mut self) {
-        for second in (1..self.best.steps.len()).rev() {
+    fn join_neighbours(&mut self, spared: usize) {
+        for second in (spared + 1..self.best.steps.len()).rev() {
             let Some(pair) = self.best.steps.get(second - 1..=second) else { continue };
             let joined = match *pair {
                 [Step::Wait(one), Step::Wait(other)] => Some(Step::Wait(one + other)),
