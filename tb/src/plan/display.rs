@@ -143,13 +143,13 @@ fn add_blink(plan: &mut Plan) {
             _ = watch_blink(s.show().blink(Some(period))).read_back()
         });
     }
-    plan.case("blink/off in the dark half", |s| {
-        // Whichever half a clone begins with, blink is turned off once in each.
-        let quarter = Step::Wait(u64::from(fastest) * MS / 4);
-        s.show().blink(Some(fastest)).step(quarter.clone()).blink(None).settle();
-        s.blink(Some(fastest)).step(quarter.clone()).step(quarter.clone()).step(quarter).blink(None);
-        s.step(Step::Wait(STEADY_MS * MS));
-    });
+    // Whichever half a clone begins with, blink is turned off once in each.
+    for (half, quarters, watch_ms) in [("first", 1, u64::from(fastest)), ("second", 3, STEADY_MS)] {
+        plan.case(format!("blink/off in the {half} half"), |s| {
+            s.show().blink(Some(fastest)).step(Step::Wait(quarters * u64::from(fastest) * MS / 4));
+            s.blink(None).step(Step::Wait(watch_ms * MS));
+        });
+    }
     plan.case("blink/display off", |s| {
         s.show()
             .blink(Some(fastest))

@@ -141,7 +141,14 @@ fn add_reports(plan: &mut Plan) {
     plan.case("keys/flag clear", |s| _ = s.wake().tap(&[last]).rest().read_keys().read_flag());
     plan.case("keys/clear all", |s| _ = s.wake().tap(&keys).rest().poll().poll().frames(REPORT).poll());
     plan.case("keys/accumulate", |s| {
-        _ = s.wake().tap(&[0]).rest().tap(&[1]).tap(&[last]).rest().frames(REPORT).poll()
+        s.wake();
+        for key in [0, 1, last] {
+            s.press(&[key]).frames(REPORT).release(&[key]).frames(REPORT);
+        }
+        s.read_keys().read_flag();
+    });
+    plan.case("keys/flag stays", |s| {
+        _ = s.wake().press(&[0]).frames(REPORT).release(&[0]).frames(2 * REPORT).poll()
     });
     plan.case("keys/pressed twice", |s| _ = s.wake().tap(&[5]).rest().tap(&[5]).rest().poll().poll());
     plan.case("keys/rollover", |s| _ = s.wake().press(&[0, 1, last]).frames(REPORT).poll());

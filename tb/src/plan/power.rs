@@ -24,7 +24,7 @@ pub(super) fn add_reset(plan: &mut Plan) {
         case("outputs", |s| _ = s.wake().expose_outputs().settle());
         if has_keys {
             // Only a key wakes the chip without a command that could set the display bit too.
-            case("woken by a key", |s| _ = s.press(&[0]).frames(WAKE_AND_REPORT).settle().poll());
+            case("woken by a key", |s| _ = s.press(&[0]).frames(WAKE_AND_REPORT).draw().settle().poll());
             case("first press", |s| {
                 let keys = s.keys();
                 s.wake().poll().tap(&keys).poll();
@@ -69,6 +69,10 @@ pub(super) fn add_standby(plan: &mut Plan) {
     plan.case("standby/with the display bit clear", |s| {
         let system = s.command(CommandKind::System);
         s.show().frames(120).set_opposite(system).settle().wake().display(true).inspect();
+    });
+    // With the display off, only what the chip accepts tells that it is awake.
+    plan.case("wake/with the display off", |s| {
+        _ = s.show().display(false).sleep().frames(LATENCY).wake().draw().read_back()
     });
     plan.case("standby/each phase", |s| {
         s.show();

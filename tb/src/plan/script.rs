@@ -82,6 +82,10 @@ impl Script {
     /// Waits this many hundredths of a frame.
     pub fn frames(&mut self, hundredths: u32) -> &mut Self {
         self.unsettled = self.unsettled.saturating_sub(hundredths);
+        if let Some(Step::WaitFrames(earlier)) = self.sequence.steps.last_mut() {
+            *earlier += hundredths;
+            return self;
+        }
         self.step(Step::WaitFrames(hundredths))
     }
 
