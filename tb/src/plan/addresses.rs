@@ -63,7 +63,10 @@ fn shared_bus(s: &mut Script) {
         s.transfer(held(s.ram_write(1, &ours)));
         s.transfer(held(to(other, answer, s.ram_write(5, &theirs))));
         s.transfer(held(s.ram_read(0, 4))).transfer(held(to(other, answer, Transfer::read(2))));
-        s.transfer(held(s.ram_write(2, &[]))).transfer(to(other, answer, Transfer::read(2))).read_back();
+        s.transfer(held(s.ram_write(2, &[])))
+            .transfer(to(other, answer, Transfer::read(2)))
+            .transfer(Transfer::read(2))
+            .read_back();
     }
     // The general call's reset, and its command to take in a new address.
     for byte in [0x06, 0x04] {

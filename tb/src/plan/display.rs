@@ -165,7 +165,16 @@ fn add_blink(plan: &mut Plan) {
         watch_blink(s.draw());
     });
     plan.case("blink/through standby", |s| {
-        watch_blink(s.show().blink(Some(fastest)).frames(LATENCY).sleep().frames(LATENCY).wake());
+        watch_blink(
+            s.show()
+                .blink(Some(fastest))
+                .frames(LATENCY)
+                .display(false)
+                .sleep()
+                .frames(LATENCY)
+                .wake()
+                .display(true),
+        );
     });
     if plan.config.chip.keypad.is_some() {
         plan.case("blink/keys", |s| {

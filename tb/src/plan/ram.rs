@@ -4,6 +4,7 @@ use ht16_models::internal::CommandKind::RamPointer;
 
 use super::Plan;
 use super::script::Script;
+use crate::sequence::Transfer;
 
 /// Longer than an 8-bit counter of bytes can count.
 const LONG_TRANSFER: usize = 300;
@@ -29,6 +30,9 @@ pub(super) fn add(plan: &mut Plan) {
         plan.case(format!("ram/data from {first:02x}"), |s| each_value(s, first..=first + 63));
     }
     plan.case("ram/pointer alone", pointer_alone);
+    plan.case("ram/pointer kept for frames", |s| {
+        _ = s.show().write_ram(6, &[]).frames(220).transfer(Transfer::read(2))
+    });
 }
 
 fn write_increment(s: &mut Script) {
