@@ -7,6 +7,7 @@ use super::schedule::Cases;
 use super::tally::is_hang;
 use crate::Error;
 use crate::bench::{Failure, Play, Played, Rate};
+use crate::judge::oddity;
 use crate::outcome::FailureOutcome;
 use crate::random::{self, Budget};
 use crate::sequence::{Answer, Sequence, Step};
@@ -88,8 +89,13 @@ fn shrunk(
         let how = Play { rate, expectations, ..Play::default() };
         let (_, first) = same(&bare, &how)?;
         let budget = if is_hang(failure) { HANG_BUDGET } else { budget };
-        let small =
-            random::shrink(bare.clone(), first.step, budget, |candidate| Some(same(candidate, &how)?.1.step));
+        // Dropping a step can make the rest more unusual, as when the chip is then never woken. That would shift the blame.
+        let mut most = oddity(first.rule);
+        let small = random::shrink(bare.clone(), first.step, budget, |candidate| {
+            let (_, found) = same(candidate, &how).filter(|(_, found)| oddity(found.rule) <= most)?;
+            most = oddity(found.rule);
+            Some(found.step)
+        });
         let how = Play { rate: Rate::True, ..how };
         let (played, failure) = same(&small, &how)?;
         Some((small, how, played, failure))

@@ -18,7 +18,7 @@ pub(crate) use frame::FrameFinder;
 pub(crate) use meter::Meter;
 #[cfg(test)]
 pub(crate) use meter::share_of_supply;
-pub(crate) use tally::Tally;
+pub(crate) use tally::{Tally, oddity};
 
 use ht16_models::internal::Rule;
 

@@ -74,6 +74,11 @@ const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::RAM_READ_INCREMENT, Reach::Ram),
 ];
 
+/// How unusual an event it takes to break this requirement; 0 for one that has a check of its own.
+pub(crate) fn oddity(rule: Rule) -> usize {
+    SUSPECTS.iter().rev().position(|(suspect, _)| *suspect == rule).map_or(0, |place| place + 1)
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
     pub hits: BTreeMap<Rule, u64>,
