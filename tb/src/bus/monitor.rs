@@ -208,6 +208,7 @@ impl Monitor {
         }
         (self.scl, self.scl_edge_at) = (false, time);
         let Some(role) = self.role else {
+            self.clocks = 0;
             return self
                 .emit(time, BusEvent::Blocked("the controller gave a clock with no START".to_owned()));
         };

@@ -132,3 +132,10 @@ fn a_stop_against_the_chips_acknowledge_is_the_sequences_fault() {
     let events = watch(&edges, &[(fall(&edges, 8) + 500 * NS, true)]);
     assert!(matches!(events.last(), Some(BusEvent::Blocked(why)) if why.contains("no STOP")));
 }
+
+#[test]
+fn a_clone_that_never_lets_go_can_be_watched_for_any_number_of_clocks() {
+    let edges = edges(Timing::FAST, GRID, &Transfer::write(vec![0xff; 40]));
+    let seen = transcript(&watch(&edges, &[(US, true)]));
+    assert_eq!(seen.matches("a clock with no START").count(), 1 + 41 * 9, "{seen}");
+}
