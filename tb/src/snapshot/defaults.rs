@@ -2,6 +2,8 @@
 //!
 //! Users' recorded snapshots rest on these names and steps, so they do not come from the test plan, which may change.
 
+use std::cmp::Reverse;
+
 use ht16_models::internal::{Command, CommandKind, Config, Drive, Job, Settings, View};
 
 use crate::sequence::{Sequence, Step, Transfer};
@@ -72,6 +74,17 @@ impl Scene {
         self.next().into_iter().find(|scene| wanted(&scene.view())).unwrap_or_else(|| self.clone())
     }
 
+    /// The scene in this mode in which most shared pins have another job, and most of those are not held low.
+    fn busiest(&self) -> Self {
+        let score = |view: View| {
+            let active =
+                view.jobs.iter().filter(|(_, job)| !matches!(job.value, Job::Steady { high: false, .. }));
+            (view.layout.value == self.view().layout.value, view.jobs.len(), active.count())
+        };
+        let best = self.next().into_iter().min_by_key(|scene| Reverse(score(scene.view())));
+        best.filter(|best| best.settings != self.settings).map_or_else(|| self.clone(), |best| best.busiest())
+    }
+
     /// Sends the commands, fills RAM with `byte` of each address, and switches the display on.
     fn show(&self, byte: impl Fn(u8) -> u8) -> (Self, Vec<Step>) {
         let pointer =
@@ -107,6 +120,14 @@ pub(crate) fn default_sequences(config: &Config) -> Vec<(String, Sequence)> {
     }
     for (name, scene) in awake.others(key_period) {
         add(name, plain(&scene), WATCH);
+    }
+    // A chip whose shared pins can do more than INT shows it all at once, and each tone.
+    let busy = awake.busiest();
+    if busy.view().jobs.len() > 1 {
+        add("outputs".to_owned(), plain(&busy), WATCH);
+        for (name, scene) in busy.others(tone) {
+            add(format!("outputs/{name}"), plain(&scene), WATCH);
+        }
     }
     for (name, scene) in awake.others(|view| view.blink.value.map(|period| format!("blink-{period}ms"))) {
         let period = u64::from(scene.view().blink.value.unwrap_or(0));
@@ -152,6 +173,13 @@ fn interrupt(view: &View) -> Option<String> {
         Job::Interrupt { active_high } => {
             Some(format!("int-active-{}", if active_high { "high" } else { "low" }))
         }
+        _ => None,
+    })
+}
+
+fn tone(view: &View) -> Option<String> {
+    view.jobs.iter().find_map(|(_, job)| match job.value {
+        Job::Tone { hz, .. } => Some(format!("tone-{hz}hz")),
         _ => None,
     })
 }

@@ -16,8 +16,6 @@ mod promises;
 mod recorder;
 mod recording;
 mod table;
-#[cfg(test)]
-mod tests;
 mod waveform;
 
 use std::path::Path;
@@ -28,7 +26,7 @@ use serde_json::json;
 use crate::Error;
 use crate::clone::{Export, Manifest};
 use crate::sequence::Sequence;
-use crate::time::{Ps, SECOND};
+use crate::time::Clock;
 use folder::Folder;
 use memory::Memory;
 use ports::Outputs;
@@ -73,27 +71,6 @@ impl Case {
     }
 }
 
-/// The clone's clock. A tick is a whole number of clocks, as on the bench.
-#[derive(Clone, Copy, Debug)]
-struct Clock {
-    period: Ps,
-    per_tick: u64,
-}
-
-impl Clock {
-    fn new(clock_hz: u32, config: &Config) -> Self {
-        let (clock_hz, oscillator_hz) = (u64::from(clock_hz), u64::from(config.chip.oscillator_hz));
-        Self {
-            period: (SECOND + clock_hz / 2) / clock_hz,
-            per_tick: (clock_hz + oscillator_hz / 2) / oscillator_hz,
-        }
-    }
-
-    fn tick(self) -> Ps {
-        self.period * self.per_tick
-    }
-}
-
 /// What all the cases of one export share.
 struct Setup {
     config: Config,
@@ -134,7 +111,7 @@ pub(crate) fn export(
     let setup = Setup {
         config,
         set,
-        clock: Clock::new(clone.clock_hz, &config),
+        clock: Clock::new(clone.clock_hz, config.chip.oscillator_hz),
         outputs: Outputs::new(config.chip, clone.aux_mask),
     };
 

@@ -1,0 +1,261 @@
+//! The `vectors` command, and its player under Icarus Verilog.
+
+use std::fs;
+use std::process::Command;
+
+use rstest::rstest;
+use serde_json::{Value, json};
+
+use crate::scratch::{Ran, Scratch};
+
+/// A short sequence that wakes a chip, lights pixels on its first and last COM, reads them back, and reads a key.
+fn tour(chip: &str) -> String {
+    let steps = match chip {
+        "ht16k33a" => {
+            "write 21\nwrite 00 21 00*14 84\nwrite 00 read 2\nwrite 81\npress KS1/K3\nwait 5.05frames\nwrite 40 read 6"
+        }
+        "ht16c24" => "write 86 01\nwrite 80 00 21 00*34 84\nwrite 80 00 read 2\nwrite 84 03\nsettle",
+        _ => "write 83\npress K3\nwrite 00 21 00*8 84\nwrite 00 read 2\nwait 5.05frames\nwrite 20 read 3",
+    };
+    format!("chip {chip}\n{steps}\n")
+}
+
+/// Icarus 11 cannot select from a struct's member by a variable, so the exported copy of that clone shifts instead.
+const VARIABLE_SELECTS: [(&str, &str, &str); 3] = [
+    ("clone/keylcd_pins.sv", "shown.led_select[led]", "1'(shown.led_select >> led)"),
+    ("clone/keylcd_pins.sv", "shown.led_data[led]", "1'(shown.led_data >> led)"),
+    (
+        "clone/keylcd_registers.sv",
+        "s.led_current[4*command[5:4]+:4] = command[3:0]",
+        "s.led_current = old.led_current & ~(16'hf << 4*command[5:4]) | 16'(command[3:0]) << 4*command[5:4]",
+    ),
+];
+
+fn have(tool: &str) -> bool {
+    let found = Command::new(tool).arg("-h").output().is_ok();
+    if !found {
+        assert!(std::env::var("HT16_REQUIRE_TOOLS").as_deref() != Ok("1"), "{tool} is not installed");
+        eprintln!("skipped: {tool} is not installed");
+    }
+    found
+}
+
+/// A folder with the vectors of one sequence in `my out`.
+struct Exported(Scratch);
+
+impl Exported {
+    fn new(arguments: &str, sequence: &str) -> Self {
+        let scratch = Scratch::new();
+        scratch.write("case.seq", sequence);
+        scratch.run(&format!("vectors {arguments} --seq case.seq --out 'my out'")).ends(0, "1 case");
+        Self(scratch)
+    }
+
+    fn read(&self, file: &str) -> String {
+        self.0.read(&format!("my out/{file}"))
+    }
+
+    fn write(&self, file: &str, text: &str) {
+        self.0.write(&format!("my out/{file}"), text);
+    }
+
+    fn edit(&self, file: &str, right: &str, wrong: &str) {
+        let text = self.read(file);
+        assert_eq!(text.matches(right).count(), 1, "`{right}` in {file}");
+        self.write(file, &text.replace(right, wrong));
+    }
+
+    fn play(&self, arguments: &[&str]) -> Ran {
+        Command::new("sh").arg(self.0.path("my out/run.sh")).args(arguments).output().unwrap().into()
+    }
+
+    /// The `value,mask` of each byte that is read.
+    fn reads(&self) -> Vec<String> {
+        let table = self.read("cases/case.csv");
+        table.lines().filter_map(|line| Some(line.split_once(",read,")?.1[..9].to_owned())).collect()
+    }
+}
+
+#[rstest]
+#[case(
+    "ht16k33a",
+    "ht16k33a_scan.sv",
+    "<= {1'b0, dimming};",
+    "<= {1'b0, dimming} && elapsed != 7'd63;",
+    "ROW0: row_oe[0] is 0, expected 1"
+)]
+#[case("ht16k23", "ht16_lcd_levels.sv", "bias - 3'd1", "bias", "COM1: com_level[5:3] is 011, expected 010")]
+#[case("ht16k24", "ht16_keyed_lcd_ram.sv", "bits_q[8*pointer+:8]", "bits_q[7:0]", "case.seq:6: at")]
+#[case("ht16c24", "ht16c24_ram.sv", "= value[index]", "= value[index^3'd4]", "SEG0: seg_level[2:0] is")]
+fn our_clones_pass_the_exact_set_and_a_planted_bug_fails(
+    #[case] chip: &str,
+    #[case] file: &str,
+    #[case] right: &str,
+    #[case] wrong: &str,
+    #[case] message: &str,
+) {
+    if have("iverilog") {
+        let exported = Exported::new(chip, &tour(chip));
+        exported.play(&[]).ends(0, "PASS: 1 of 1");
+        exported.edit(&format!("clone/{file}"), right, wrong);
+        let ran = exported.play(&[]);
+        ran.ends(1, message);
+        ran.ends(1, "FAIL: 1 of");
+    }
+}
+
+#[rstest]
+fn the_second_clones_pass_the_portable_set(
+    #[values("ht16k33a", "ht16k23", "ht16k24", "ht16c24")] chip: &str,
+) {
+    if !have("iverilog") || chip == "ht16k23" && !have("ghdl") {
+        return;
+    }
+    let manifest = format!("'{}/tb/examples/clones/{chip}/late.toml'", env!("CARGO_MANIFEST_DIR"));
+    let exported = Exported::new(&manifest, &tour(chip));
+    if chip == "ht16k24" {
+        VARIABLE_SELECTS.iter().for_each(|(file, select, shift)| exported.edit(file, select, shift));
+    }
+    // The run proves little unless a window on the pixels closes in it.
+    assert!(exported.read("cases/case.events.mem").contains("\n8_"));
+    exported.play(&[]).ends(0, "PASS: 1 of 1");
+}
+
+#[rstest]
+#[case(
+    "ht16k33a",
+    "ht16k33a.sv",
+    "16'(row_oe_q)",
+    "16'(row_oe_q) & 16'h7fff",
+    "pixel COM7/ROW15 stayed dark"
+)]
+#[case("ht16k33a", "ht16k33a.sv", "16'(row_oe_q)", "16'(row_oe_q | row_oe_q << 1)", "is lit, expected dark")]
+#[case(
+    "ht16k33a",
+    "ht16k33a.sv",
+    "16'(row_oe_q)",
+    "16'(row_oe_q) | row_oe_q[0] << 1 & 16'bx0",
+    "ROW1 is at x or z"
+)]
+#[case(
+    "ht16k23",
+    "ht16_lcd_levels.sv",
+    "polarity ? bias - 3'd2 : 3'd2",
+    "polarity ? 3'd3 : 3'd2",
+    "is lit, expected dark"
+)]
+#[case("ht16c24", "ht16c24_ram.sv", "read_data = ram_q[pointer]", "read_data = 8'hxx", "sda_oe is x")]
+fn the_portable_set_fails_a_wrong_pixel_or_an_x(
+    #[case] chip: &str,
+    #[case] file: &str,
+    #[case] right: &str,
+    #[case] wrong: &str,
+    #[case] message: &str,
+) {
+    if have("iverilog") {
+        let exported = Exported::new(&format!("{chip} --portable"), &tour(chip));
+        exported.edit(&format!("clone/{file}"), right, wrong);
+        exported.play(&[]).ends(1, message);
+    }
+}
+
+#[test]
+fn a_run_that_checked_nothing_or_not_all_is_no_pass() {
+    if !have("iverilog") {
+        return;
+    }
+    let exported = Exported::new("ht16k33a", "chip ht16k33a\nwrite 21\nwait 1ms\npower cycle\nwrite\n");
+    exported.play(&["+case=ca", "+true_rate"]).ends(0, "PASS");
+    exported.play(&["+case=ase"]).ends(1, "FAIL: nothing was checked");
+    for file in ["cases/case.events.mem", "cases/case.patterns.mem"] {
+        let text = exported.read(file);
+        let last_line = text.trim_end().rfind('\n').unwrap();
+        for damaged in [&text[..last_line], "", &text.replacen("ff", "fe", 1)] {
+            exported.write(file, damaged);
+            exported.play(&[]).ends(1, "missing or damaged");
+        }
+        fs::remove_file(exported.0.path(&format!("my out/{file}"))).unwrap();
+        exported.play(&[]).ends(1, "missing or damaged");
+        exported.write(file, &text.replace('\n', "\r\n"));
+    }
+    exported.play(&[]).ends(0, "PASS");
+    exported.edit("clone/adapter.v", "endmodule", "initial #1000 $finish;\nendmodule");
+    assert_eq!(exported.play(&[]).status, 1);
+}
+
+#[test]
+fn transfers_carry_the_datasheets_answers() {
+    let exported =
+        Exported::new("ht16k33a", "chip ht16k33a address=0x71\nwrite 21\nwrite 05 a5\nwrite 05 read 2\n");
+    let case: Value = serde_json::from_str(&exported.read("cases/case.json")).unwrap();
+    let operations = case["operations"].as_array().unwrap();
+    let brief = |row: &Value| json!([row["op"], row["value"], row["mask"], row["ack"]]);
+    let last: Vec<_> = operations[operations.len() - 5..].iter().map(brief).collect();
+    let expected = json!([
+        ["start", null, null, null],
+        ["address", 0xe3, null, "ack"],
+        ["read", 0xa5, 0xff, "ack"],
+        ["read", 0, 0, "nack"],
+        ["stop", null, null, null]
+    ]);
+    assert_eq!((&case["format"], &operations[0]["switch"], json!(last)), (&json!(1), &json!("A0"), expected));
+    assert_eq!(exported.reads(), ["0xa5,0xff", "0x00,0x00"]);
+    exported.0.run("decode 'my out/cases/case.vcd'").ends(0, "S 71W N 05 N a5 N P".to_uppercase().as_str());
+}
+
+#[test]
+fn the_portable_set_masks_what_the_datasheet_leaves_open() {
+    // RAM has no stated default, and in 20x4 the datasheet names three addresses after which a read wraps.
+    let sequence = "chip ht16k23\nwrite 81\nwrite 00 read 1\nwrite 00 11\nwrite 09 99\nwrite 09 read 2\n";
+    assert_eq!(Exported::new("ht16k23", sequence).reads(), ["0x00,0xff", "0x99,0xff", "0x11,0xff"]);
+    assert_eq!(
+        Exported::new("ht16k23 --portable", sequence).reads(),
+        ["0x00,0x00", "0x99,0xff", "0x00,0x00"]
+    );
+}
+
+#[rstest]
+#[case::too_short_at_the_fastest("0.92frames", "0x00,0xff")]
+#[case::a_frame_at_the_fastest("8ms", "0x00,0xfe")]
+#[case::three_typical_frames("30ms", "0x00,0xfe")]
+#[case::long_enough_at_the_slowest("3.12frames", "0x01,0xff")]
+fn a_portable_press_counts_only_if_it_does_at_every_frame_rate(#[case] held: &str, #[case] read: &str) {
+    let steps = format!("wait 20ms\npress KS0/K1\nwait {held}\nrelease KS0/K1\nwait 60ms\nwrite 40 read 6");
+    assert_eq!(
+        Exported::new("ht16k33a --portable", &format!("chip ht16k33a\nwrite 21\n{steps}\n")).reads()[0],
+        read
+    );
+}
+
+#[test]
+fn the_same_seed_gives_the_same_bytes_with_no_verilator() {
+    let scratch = Scratch::new();
+    let export = |seed: u32, out: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ht16-cosim"));
+        command.args(format!("vectors ht16k24 --only random --cases 2 --seed {seed} --out").split(' '));
+        Ran::from(command.arg(scratch.path(out)).env("PATH", "").output().unwrap()).ends(0, "2 cases");
+        let index: Value = serde_json::from_str(&scratch.read(&format!("{out}/vectors.json"))).unwrap();
+        let read = |file: &Value| scratch.read(&format!("{out}/{}", file.as_str().unwrap()));
+        index["files"].as_array().unwrap().iter().map(read).collect::<Vec<_>>()
+    };
+    let first = export(7, "a");
+    assert!(first == export(7, "b"));
+    assert!(first[0] != export(8, "b")[0]);
+    assert!(!scratch.path("b/cases/random/7-0000.vcd").exists(), "an earlier export's files go");
+}
+
+#[test]
+fn bad_requests_are_refused_and_other_files_spared() {
+    let scratch = Scratch::new();
+    scratch.write("out/player.v", "mine");
+    scratch.run("vectors ht16k23 --only bus/probe --out out").ends(2, "not part of an earlier export");
+    assert_eq!(
+        (scratch.read("out/player.v").as_str(), fs::read_dir(scratch.path("out")).unwrap().count()),
+        ("mine", 1)
+    );
+    scratch.run("vectors ht16k23 --only nothing --out new").ends(2, "no case's name begins with `nothing`");
+    scratch.write("other.seq", "chip ht16k24\nwrite 81\n");
+    scratch.run("vectors ht16k23 --seq other.seq --out new").ends(2, "other.seq:1");
+    let manifest = format!("'{}/tb/examples/clones/ht16c24/clone.toml'", env!("CARGO_MANIFEST_DIR"));
+    scratch.run(&format!("vectors {manifest} --exact --out new")).ends(2, "`osc_en`");
+}
