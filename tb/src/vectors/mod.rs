@@ -26,7 +26,7 @@ use serde_json::json;
 use crate::Error;
 use crate::clone::{Export, Manifest};
 use crate::sequence::Sequence;
-use crate::time::Clock;
+use crate::time::{Clock, Ps};
 use folder::Folder;
 use memory::Memory;
 use ports::Outputs;

@@ -23,17 +23,22 @@ struct State {
     const Progress* running = nullptr;  // within it
     std::string output;
     std::string last_print;
+    bool touched = false;  // the design has asked the time, printed or drawn a random number
 
     uint64_t picoseconds(uint64_t half_clocks) const {
         const unsigned __int128 half_second = 500000000000u;
         return setup.start_ps + static_cast<uint64_t>(half_clocks * half_second / setup.clock_hz);
     }
 
-    uint64_t now() const { return picoseconds(running ? 2 * (clocks + *running) + 1 : 2 * clocks); }
+    uint64_t now() {
+        touched = true;
+        return picoseconds(running ? 2 * (clocks + *running) + 1 : 2 * clocks);
+    }
 
     // Keeps the end of the text, which is what explains a failure.
     void print(std::string text) {
         constexpr size_t limit = 64 * 1024;
+        touched = true;
         for (char& letter : text) letter = letter ? letter : ' ';
         output += text;
         if (output.size() > limit) output.replace(0, output.size() - limit / 2, "[earlier output dropped]\n");
@@ -45,6 +50,7 @@ static thread_local State* current = nullptr;
 
 // SplitMix64. Verilator's own generator restarts whenever any thread seeds any context.
 inline uint64_t random64() {
+    current->touched = true;
     uint64_t bits = current->random += 0x9e3779b97f4a7c15u;
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9u;
     bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebu;

@@ -3,9 +3,13 @@
 //   WATCHED(X)         X(member) for each watched output
 //   CLOCK, STROBE      members; STROBE is optional
 //   EVALUATE           one evaluation after the first, with `top` and `root` in scope
+//   SELF_CONTAINED     whether all of the design's state is within Vtop__Syms
 #pragma once
 
 #include <memory>
+
+#include "obj/Vtop__Syms.h"
+#include "rest.h"
 
 #if VM_TRACE
 #include "verilated_vcd_c.h"
@@ -139,18 +143,30 @@ class Shim final : public Model {
         Vtop& top = *top_;
         auto& root = *top.rootp;
         WATCHED(REMEMBER)
+        const Vtop__Syms& design = *root.vlSymsp;
         uint32_t left = countdown;
         for (uint64_t done = 0; done < clocks;) {
+            uint64_t alike = clocks - done - 1;  // the clocks after this one that have the same inputs
 #ifdef STROBE
+            alike = left == 0 || root.STROBE ? 0 : std::min<uint64_t>(alike, left - 1);
             root.STROBE = left == 0;
 #endif
             left = (left == 0 ? period : left) - 1;
+            const bool watched = SELF_CONTAINED && rest_.is_due(alike);
+            if (watched) {
+                rest_.remember(design);
+                state_.touched = false;
+            }
             root.CLOCK = 0;
             EVALUATE;
             dump(2 * (state_.clocks + done));
             root.CLOCK = 1;
             EVALUATE;
             dump(2 * (state_.clocks + done) + 1);
+            if (watched && rest_.rests(design, state_.touched)) {
+                done += alike;
+                left = alike <= left ? left - alike : period - 1 - (alike - left - 1) % period;
+            }
             ran.store(++done, std::memory_order_relaxed);
             if (0 WATCHED(DIFFERENCE)) {
                 changed = true;
@@ -183,6 +199,7 @@ class Shim final : public Model {
     State state_;
     VerilatedContext context_;
     std::unique_ptr<Vtop> top_;
+    RestFinder<Vtop__Syms> rest_;
 #if VM_TRACE
     std::unique_ptr<VerilatedVcdC> trace_;
     uint64_t next_dump_ = 0;

@@ -12,10 +12,11 @@ use crate::verilate::{OUTPUT, Plan};
 use crate::{Cache, Direction, Error, Harness, Toolchain};
 
 const PRELUDE: &str = include_str!("../cpp/prelude.h");
-const HEADERS: [(&str, &str); 4] = [
+const HEADERS: [(&str, &str); 5] = [
     ("prelude.h", PRELUDE),
     ("model.h", include_str!("../cpp/model.h")),
     ("hooks.h", include_str!("../cpp/hooks.h")),
+    ("rest.h", include_str!("../cpp/rest.h")),
     ("shim.h", include_str!("../cpp/shim.h")),
 ];
 const FLAGS: [&str; 7] =
@@ -25,6 +26,20 @@ const RUNTIME_FLAGS: [&str; 2] = ["-O1", "-DVERILATED_SYS_RUNTIME"];
 const DESIGN_FLAGS: [&str; 3] = ["-O2", "-fno-finite-loops", "-fno-stack-protector"];
 const LINK_FLAGS: &[&str] =
     if cfg!(target_os = "linux") { &["-shared", "-Wl,--gc-sections", "-Wl,-z,defs"] } else { &["-shared"] };
+
+/// What shows, in generated code, that a design has state on the heap or reaches files, programs or the runtime's generator.
+const STATE_ELSEWHERE: [&str; 10] = [
+    "  std::string ",
+    "<std::string",
+    "VlQueue",
+    "VlAssocArray",
+    "VlClassRef",
+    "VlEvent",
+    "VL_FOPEN",
+    "VL_SYSTEM",
+    "VL_DIST_",
+    "VL_WRITEMEM",
+];
 
 /// Hashes everything but the design that goes into a shared object.
 pub(crate) fn recipe(toolchain: &Toolchain) -> Key {
@@ -45,9 +60,9 @@ pub(crate) struct Compilation<'a> {
 impl Compilation<'_> {
     /// Returns the name of the cache entry. It is keyed by the C++, so an edit that leaves that alone is free.
     pub(crate) fn shared_object(&self, members: &[Member], harness: &Harness) -> Result<String, Error> {
-        let unit = self.translation_unit(members, harness)?;
-        let name =
-            format!("design-{}.so", self.with_generated_code(recipe(self.toolchain).with(&unit))?.hex());
+        let code = self.generated_code()?;
+        let unit = self.translation_unit(members, harness, &code)?;
+        let name = format!("design-{}.so", recipe(self.toolchain).with(&unit).with_all(&code).hex());
         self.cache.get_or_make(&name, || {
             self.cache.prune();
             for (name, text) in HEADERS.into_iter().chain([("design.cpp", unit.as_str())]) {
@@ -65,13 +80,13 @@ impl Compilation<'_> {
         Ok(name)
     }
 
-    fn with_generated_code(&self, key: Key) -> Result<Key, Error> {
+    fn generated_code(&self) -> Result<Vec<String>, Error> {
         let folder = self.scratch.join(OUTPUT);
         let listing = fs::read_dir(&folder).map_err(Error::cache(&folder))?;
         let mut files: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).collect();
         files.retain(|file| file.extension().is_some_and(|end| end == "cpp" || end == "h"));
         files.sort();
-        files.iter().try_fold(key, |key, file| Ok(key.with(cache::read(file)?)))
+        files.iter().map(|file| cache::read(file)).collect()
     }
 
     fn runtime_objects(&self) -> Result<Vec<PathBuf>, Error> {
@@ -97,7 +112,12 @@ impl Compilation<'_> {
     }
 
     /// The whole design and the shim in one file, so that the clock loop can inline the design.
-    fn translation_unit(&self, members: &[Member], harness: &Harness) -> Result<String, Error> {
+    fn translation_unit(
+        &self,
+        members: &[Member],
+        harness: &Harness,
+        code: &[String],
+    ) -> Result<String, Error> {
         let field = |name: &str, direction: Direction| {
             let fits = |member: &&Member| member.port.name == name && member.port.direction == direction;
             let found = members
@@ -128,6 +148,9 @@ impl Compilation<'_> {
         if let Some(strobe) = &harness.strobe {
             let _ = writeln!(unit, "#define STROBE {}", field(strobe, Direction::Input)?);
         }
+        let elsewhere = code.iter().any(|text| STATE_ELSEWHERE.iter().any(|sign| text.contains(sign)));
+        let _ =
+            writeln!(unit, "#define SELF_CONTAINED {}", !(elsewhere || harness.trace || harness.coverage));
         let _ = writeln!(unit, "#define EVALUATE {}\n#include \"shim.h\"", self.evaluation(harness)?);
         Ok(unit)
     }
