@@ -8,6 +8,9 @@ mod clone;
 pub mod driver;
 mod error;
 mod files;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod judge;
 mod meaning;
 mod outcome;
