@@ -20,17 +20,6 @@ fn tour(chip: &str) -> String {
     format!("chip {chip}\n{steps}\n")
 }
 
-/// Icarus 11 cannot select from a struct's member by a variable, so the exported copy of that clone shifts instead.
-const VARIABLE_SELECTS: [(&str, &str, &str); 3] = [
-    ("clone/keylcd_pins.sv", "shown.led_select[led]", "1'(shown.led_select >> led)"),
-    ("clone/keylcd_pins.sv", "shown.led_data[led]", "1'(shown.led_data >> led)"),
-    (
-        "clone/keylcd_registers.sv",
-        "s.led_current[4*command[5:4]+:4] = command[3:0]",
-        "s.led_current = old.led_current & ~(16'hf << 4*command[5:4]) | 16'(command[3:0]) << 4*command[5:4]",
-    ),
-];
-
 fn have(tool: &str) -> bool {
     let found = Command::new(tool).arg("-h").output().is_ok();
     if !found {
@@ -82,7 +71,7 @@ impl Exported {
     "ht16k33a_scan.sv",
     "<= {1'b0, dimming};",
     "<= {1'b0, dimming} && elapsed != 7'd63;",
-    "ROW0: row_oe[0] is 0, expected 1"
+    "ROW10: row_oe[10] is 0, expected 1"
 )]
 #[case("ht16k23", "ht16_lcd_levels.sv", "bias - 3'd1", "bias", "COM1: com_level[5:3] is 011, expected 010")]
 #[case("ht16k24", "ht16_keyed_lcd_ram.sv", "bits_q[8*pointer+:8]", "bits_q[7:0]", "case.seq:6: at")]
@@ -113,9 +102,6 @@ fn the_second_clones_pass_the_portable_set(
     }
     let manifest = format!("'{}/tb/examples/clones/{chip}/late.toml'", env!("CARGO_MANIFEST_DIR"));
     let exported = Exported::new(&manifest, &tour(chip));
-    if chip == "ht16k24" {
-        VARIABLE_SELECTS.iter().for_each(|(file, select, shift)| exported.edit(file, select, shift));
-    }
     // The run proves little unless a window on the pixels closes in it.
     assert!(exported.read("cases/case.events.mem").contains("\n8_"));
     exported.play(&[]).ends(0, "PASS: 1 of 1");

@@ -67,7 +67,7 @@ module keylcd_pins (
     if (pin < 20 && 23 - pin < int'(shown.mode)) return {1'b1, common(23 - pin)};
     if (pin == int_pin && shown.int_enable)
       return digital((shown_flag && shown.awake) == shown.int_high);
-    if (has_led && shown.led_select[led]) return digital(shown.led_data[led]);
+    if (has_led && 1'(shown.led_select >> led)) return digital(1'(shown.led_data >> led));
     if (pin == BZ_PIN && shown.buzzer_select[1]) return buzzer(1'b0);
     if (pin == BZ_INVERSE_PIN && shown.buzzer_select[0]) return buzzer(1'b1);
     return segment(pin);

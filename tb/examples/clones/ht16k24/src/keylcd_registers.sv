@@ -45,7 +45,7 @@ module keylcd_registers (
   function automatic settings_t configured(settings_t old, logic [7:0] command);
     settings_t s = old;
     casez (command)
-      8'b01??_????: s.led_current[4*command[5:4]+:4] = command[3:0];
+      8'b01??_????: s.led_current = old.led_current & ~(16'hf << 4*command[5:4]) | 16'(command[3:0]) << 4*command[5:4];
       8'b1001_????: s.led_select[3:0] = command[3:0];
       8'b1011_????: s.led_select[7:4] = command[3:0];
       8'b1100_????: s.led_data[3:0] = command[3:0];
