@@ -74,15 +74,10 @@ class Netlist:
         elif cell["type"] == "SB_CARRY":
             inputs = [pins["I0"], pins["I1"], pins["CI"]]
             self.gates[pins["CO"]] = (expression(MAJORITY, 3), inputs)
-        elif (
-            FLIP_FLOP.fullmatch(cell["type"])
-            and [pins["C"]] == self.ports["clk"]["bits"]
-        ):
+        elif FLIP_FLOP.fullmatch(cell["type"]) and [pins["C"]] == self.ports["clk"]["bits"]:
             self.banks.setdefault(pins.get("E", "1"), []).append(pins)
         else:
-            sys.exit(
-                f"fast_netlist: {cell['type']} is not a LUT, carry or flip-flop on clk"
-            )
+            sys.exit(f"fast_netlist: {cell['type']} is not a LUT, carry or flip-flop on clk")
 
     def cone(self, nets: Iterable[Net], known: set[Net]) -> list[str]:
         """Assignments, in order, for the gates behind `nets`; they become `known`."""
@@ -92,9 +87,7 @@ class Netlist:
                 known.add(net)
                 template, inputs = self.gates[net]
                 lines += self.cone(inputs, known)
-                lines.append(
-                    f"n{net} = {template.format(*map(self.names.get, inputs))};"
-                )
+                lines.append(f"n{net} = {template.format(*map(self.names.get, inputs))};")
         return lines
 
     def next_value(self, pins: Pins) -> str:
@@ -108,9 +101,7 @@ class Netlist:
         for name, port in self.ports.items():
             width = f"[{len(port['bits']) - 1}:0] " if port["bits"][1:] else ""
             lines.append(f"{port['direction']} {width}{name};")
-        lines += [
-            f"reg [{len(bank) - 1}:0] q{enable};" for enable, bank in self.banks.items()
-        ]
+        lines += [f"reg [{len(bank) - 1}:0] q{enable};" for enable, bank in self.banks.items()]
 
         clocked: set[Net] = set()
         lines.append("always @(posedge clk) begin : clocked")
@@ -127,9 +118,7 @@ class Netlist:
         continuous: set[Net] = set()
         for name, port in self.ports.items():
             if port["direction"] == "output":
-                lines += [
-                    f"wire {line}" for line in self.cone(port["bits"], continuous)
-                ]
+                lines += [f"wire {line}" for line in self.cone(port["bits"], continuous)]
                 bits = ",\n".join(self.names[net] for net in reversed(port["bits"]))
                 lines.append(f"assign {name} = {{{bits}}};")
         return [*lines, "endmodule"]

@@ -129,7 +129,10 @@ class Benchmark:
     def bare(self, load: Load, seconds: float) -> float:
         chip, build = load.chip, self.work / f"bare-{load.chip.name}"
         flags = ["--cc", "--exe", "--build", "-O3", "--prefix", "Vtop", "-MAKEFLAGS", "OPT_FAST=-O2 OPT_GLOBAL=-O2"]
-        run(["verilator", *flags, "--Mdir", build, "--top-module", chip.name, *chip.sources, HERE / "bare.cpp"], self.log)
+        run(
+            ["verilator", *flags, "--Mdir", build, "--top-module", chip.name, *chip.sources, HERE / "bare.cpp"],
+            self.log,
+        )
         fixed = [build / "Vtop", chip.address, CLOCK_HZ // chip.oscillator_hz, load.idle_us * CLOCK_HZ // 10**6]
         return self.speed(load, seconds, lambda rounds: [*fixed, rounds // 2, *load.writes, *chip.switch_on])
 
@@ -192,7 +195,9 @@ class Benchmark:
         lengths = [self.play(load, load.rounds(seconds), True) for seconds in (30, 300)]
         for name, commands in [("cases", cases), ("length", lengths)]:
             small, large = (run(command, self.log) for command in commands)
-            print(f"  {name}: {large.cpu / small.cpu:.1f} times the time; {small.megabytes:.0f} MB, then {large.megabytes:.0f} MB")
+            print(
+                f"  {name}: {large.cpu / small.cpu:.1f} times the time; {small.megabytes:.0f} MB, then {large.megabytes:.0f} MB"
+            )
 
 
 PARTS: dict[str, Callable[[Benchmark], None]] = {

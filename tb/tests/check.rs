@@ -75,6 +75,8 @@ fn each_broken_requirement_is_reported_once_with_a_command_that_repeats_it() {
 #[rstest]
 #[case("check ht16k32", "did you mean")]
 #[case("check .", "it is a folder")]
+#[case("check ht16k23 --only nothing", "names begin with address, ")]
+#[case("completions cmd", "bash")]
 #[case("check --jobs 0", "--jobs")]
 #[case("check --cases 1152921504606846976", "1000000000000")]
 #[case("check --shard 0/4", "I from 1 to N")]
@@ -87,4 +89,19 @@ fn bad_arguments_are_refused(#[case] line: &str, #[case] message: &str) {
     let scratch = Scratch::new();
     scratch.write("taken", "");
     scratch.run(line).ends(2, message);
+}
+
+#[test]
+fn only_plays_the_cases_that_it_names_and_says_so() {
+    let scratch = Scratch::new();
+    scratch.run("check ht16k23 --only random --cases 3").ends(0, "not exercised");
+    let results = scratch.results("ht16-out");
+    let target = &results["targets"][0];
+    assert!(target["directed_cases"] == 0 && target["random_cases"] == 3, "{target}");
+    assert_eq!(results["only"], "random");
+}
+
+#[rstest]
+fn completions_know_the_commands(#[values("bash", "zsh", "fish")] shell: &str) {
+    Scratch::new().run(&format!("completions {shell}")).ends(0, "snapshot");
 }

@@ -75,3 +75,10 @@ fn the_waveform_never_replaces_the_sequence() {
     ran.ends(2, "would replace this input");
     assert_eq!(scratch.read("a.seq"), DRAW);
 }
+
+#[test]
+fn an_oddity_that_the_failure_does_not_need_is_not_blamed() {
+    let scratch = Scratch::planted(&[DIM_AT_RESET]);
+    scratch.write("a.seq", "chip ht16k33a\nwrite 21 spike=sda:3:high\nwrite 00 01 00*15\nwrite 81\nsettle\n");
+    scratch.run(&format!("run a.seq --clone '{MANIFEST}'")).ends(1, "error[reset.dimming]");
+}

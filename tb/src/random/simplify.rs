@@ -1,4 +1,4 @@
-//! The changes that the shrinker tries. Each makes a sequence strictly simpler, so shrinking ends.
+//! The changes that the shrinker tries. Each makes a sequence shorter or less unusual, so shrinking ends.
 
 use ht16_models::internal::{Command, CommandKind, Config, ones};
 
@@ -7,7 +7,7 @@ use crate::sequence::{Answer, Fill, Sequence, Step, Transfer};
 use crate::time::{Ps, US};
 
 /// Changes to a whole sequence, each of which takes one kind of oddity out of it.
-pub(super) const WHOLE: [fn(&mut Sequence); 7] = [
+pub(super) const WHOLE: [fn(&mut Sequence); 8] = [
     |sequence| transfers(sequence).for_each(|transfer| transfer.spikes.clear()),
     |sequence| transfers(sequence).for_each(|transfer| transfer.pause = None),
     |sequence| transfers(sequence).for_each(|transfer| transfer.keep_bus = false),
@@ -15,6 +15,12 @@ pub(super) const WHOLE: [fn(&mut Sequence); 7] = [
     |sequence| {
         sequence.address = sequence.config.chip.address;
         sequence.steps.retain(|step| !matches!(step, Step::Strap(_)));
+    },
+    // Otherwise a setting that merely came before the wake-up would put the blame on standby.
+    |sequence| {
+        if let Some(wake) = wake_up(&sequence.config).filter(|wake| sequence.steps.first() != Some(wake)) {
+            sequence.steps.insert(0, wake);
+        }
     },
     // Plain registers give a panel with no noise in it, and the same failure in a traced build.
     |sequence| sequence.fill = Fill::Zeros,
@@ -78,11 +84,14 @@ fn strides(count: usize) -> impl Iterator<Item = usize> {
     (0..count.checked_ilog2().map_or(0, |log| log + 1)).rev().map(|log| 1 << log)
 }
 
+fn wake_up(config: &Config) -> Option<Step> {
+    let (_, command) = config.chip.command_of(CommandKind::System)?;
+    Some(Step::Transfer(Transfer::write(command.bytes(config.chip.oscillator_bit))))
+}
+
 /// The wake-up command, in place of a key that may serve only to wake the chip.
 fn wake_by_command(config: &Config, step: &Step) -> Vec<Vec<Step>> {
-    let system = config.chip.command_of(CommandKind::System).filter(|_| matches!(step, Step::Press(_)));
-    let wake = system.map(|(_, command)| Transfer::write(command.bytes(config.chip.oscillator_bit)));
-    wake.into_iter().map(|wake| vec![Step::Transfer(wake)]).collect()
+    wake_up(config).filter(|_| matches!(step, Step::Press(_))).into_iter().map(|wake| vec![wake]).collect()
 }
 
 fn without_trouble(transfer: &Transfer) -> Vec<Transfer> {

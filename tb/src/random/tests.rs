@@ -124,7 +124,7 @@ const CLUTTERED: &str = "chip ht16k33a address=0x72 registers=ones
 #[test]
 fn shrinking_leaves_only_what_the_fault_needs() {
     let shrunk = shrink(parse(CLUTTERED), 6, AMPLE, fails_at);
-    assert_eq!(shrunk, parse("chip ht16k33a\nwrite 21\nwrite 05 40\nread 1"));
+    assert_eq!(shrunk, parse("chip ht16k33a registers=zeros\nwrite 21\nwrite 05 40\nread 1"));
 }
 
 #[test]
