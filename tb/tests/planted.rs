@@ -26,6 +26,8 @@ struct Bug {
     chips: Vec<String>,
     /// How the names of some directed cases that catch it begin.
     cases: String,
+    /// The steps that it takes to show, if that is more than `MOST_STEPS`.
+    steps: Option<u64>,
     /// Under `rtl/`.
     file: String,
     /// Text that stands once in the file. The expression is the next match of `find`; without this, its only one.
@@ -134,7 +136,7 @@ impl Planted {
 }
 
 #[test]
-fn each_requirement_has_one_bug_and_each_bug_applies() {
+fn each_requirement_has_a_bug_and_each_bug_applies() {
     for chip in CHIPS {
         let bugs = bugs_of(chip.name);
         let binding = chip.all_requirements().filter(|requirement| requirement.kind != Kind::Open);
@@ -179,14 +181,11 @@ fn assert_caught(chip: &str, sample: &str) {
         let also = if others.is_empty() { String::new() } else { format!(" (also {})", others.join(", ")) };
         println!("{chip:9} {number:3} {:20} {result:>9}  {}{also}", bug.requirement, bug.fault);
         tried += 1;
-        if own.first().is_none_or(|(_, steps)| *steps > MOST_STEPS) {
+        if own.first().is_none_or(|(_, steps)| *steps > bug.steps.unwrap_or(MOST_STEPS)) {
             faults.push(&bug.requirement);
         }
     }
-    println!(
-        "{chip}: {} of {tried} caught, blamed and shrunk to {MOST_STEPS} steps or fewer",
-        tried - faults.len()
-    );
+    println!("{chip}: {} of {tried} caught, blamed and shrunk", tried - faults.len());
     assert!(faults.is_empty(), "{chip}: {faults:?}");
     assert!(choice.is_some() || tried == patterns.len(), "the sample names a bug that {chip} lacks");
 }

@@ -1,6 +1,8 @@
 //! Holds the clone's pins to what its settings ask of them, whenever those have had time to show.
 
-use ht16_models::internal::{Certainty, Chip, Drive, Picture, PinState, Pinout, Pins, PortRole, Rule, Spec};
+use ht16_models::internal::{
+    Certainty, Chip, Drive, Picture, PinState, Pinout, Pins, PortRole, Rule, Spec, ones,
+};
 
 use super::blink::BlinkWatch;
 use super::frame::{Showing, Target};
@@ -48,6 +50,7 @@ pub(super) struct DisplayJudge<'a> {
     steady_from: Ps,
     was_awake: bool,
     just_woke: bool,
+    has_blinked: bool,
     watch: Option<Watch>,
     hidden: [u128; Picture::MAX_COMMONS],
     hidden_until: Option<Ps>,
@@ -78,6 +81,7 @@ impl<'a> DisplayJudge<'a> {
             steady_from: now + RESET_TIME,
             was_awake: false,
             just_woke: false,
+            has_blinked: false,
             watch: None,
             hidden: [0; Picture::MAX_COMMONS],
             hidden_until: None,
@@ -136,6 +140,7 @@ impl<'a> DisplayJudge<'a> {
         self.steady_from = self.steady_from.max(now + old_latency.max(self.latency()));
         if let Some(view) = spec.view() {
             self.just_woke = !std::mem::replace(&mut self.was_awake, view.awake) && view.awake;
+            self.has_blinked |= view.blink.value.is_some();
         }
         self.finish()
     }
@@ -192,6 +197,9 @@ impl<'a> DisplayJudge<'a> {
         let (pins, flag) = (&self.shown.0, self.int_pin(from));
         let slowness = || target.slowness_limits(SECOND as f64 / f64::from(self.chip.oscillator_hz));
         let first = self.watch.is_none();
+        if first && self.has_blinked && view.blink.value.is_none() {
+            tally.suspect(Rule::BLINK_OFF);
+        }
         let watch = self.watch.get_or_insert_with(|| Watch::new(&target, spec, slowness(), from));
 
         check_ports(self.chip, &target, pins, self.aux_mask, from, first.then_some(&mut *tally))?;
@@ -302,22 +310,14 @@ fn went_out(fault: &Fault) -> bool {
 fn check_asleep(target: &Target, pins: &Pins, has_woken: bool, time: Ps, tally: &mut Tally) -> Checked {
     let (rule, when) =
         if has_woken { (Rule::STANDBY_PINS, "in standby") } else { (Rule::RESET_PINS, "after power-on") };
-    if let Some((pin, expected)) = target.not_asleep(pins) {
-        let alone = Pins {
-            driven: pins.driven & !(1 << pin),
-            level: pins.level.map(|plane| plane & !(1 << pin)),
-            ..*pins
-        };
-        let rule = if target.not_asleep(&alone).is_none() && !has_woken {
-            target.rule_for_misuse(1 << pin, rule)
-        } else {
-            rule
-        };
+    let (wrong, asleep) = target.not_asleep(pins);
+    if let Some(pin) = ones(wrong).next() {
+        let rule = if has_woken { rule } else { target.rule_for_misuse(wrong, rule) };
         return Err(Fault::new(
             rule,
             time,
             format!("pin {} {when}", target.pinout.name(pin)),
-            expected,
+            asleep.get(pin),
             pins.get(pin),
         ));
     }

@@ -108,8 +108,8 @@ impl Target<'_> {
         selecting.filter(|_| pins & !all_shared == 0).map_or(otherwise, |shared| shared.rule)
     }
 
-    /// The first pin that is not as it must be with the oscillator off, and how it must be.
-    pub fn not_asleep(&self, pins: &Pins) -> Option<(u8, ht16_models::internal::PinState)> {
+    /// The pins that are not as they must be with the oscillator off, and how they must be.
+    pub fn not_asleep(&self, pins: &Pins) -> (u128, Pins) {
         let (commons, segments) = (self.view.layout.value.common_pins(), self.view.segments);
         let mut asleep = Pins::default();
         for (mask, state) in
@@ -119,13 +119,13 @@ impl Target<'_> {
                 asleep.drive(mask, level);
             }
         }
-        ones(asleep.differing(pins) & (commons | segments)).next().map(|pin| (pin, asleep.get(pin)))
+        (asleep.differing(pins) & (commons | segments), asleep)
     }
 
     /// The fault of pins that have not left standby, if that is what they look like.
     pub fn still_asleep(&self, pins: &Pins, time: Ps) -> Checked {
         match self.wake {
-            Some(rule) if self.not_asleep(pins).is_none() => {
+            Some(rule) if self.not_asleep(pins).0 == 0 => {
                 Err(Fault::new(rule, time, "the COM pins", "a running scan", "the levels of standby"))
             }
             _ => Ok(()),

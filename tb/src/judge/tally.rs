@@ -14,6 +14,8 @@ enum Reach {
     Ram,
     /// A wrong byte of RAM, or a wrong setting.
     Stored,
+    /// A picture that is missing, whole or in part.
+    Shown,
     /// A key that goes unreported.
     LostKey,
     /// A key that should not be reported.
@@ -33,6 +35,7 @@ impl Reach {
                 symptom == Rule::KEY_PERIOD
                     || !about_sleep && !matches!(group, "bus" | "address" | "key" | "flag")
             }
+            Self::Shown => matches!(group, "map" | "scan" | "dimming" | "lcd") || symptom == Rule::DISPLAY_ON,
             Self::LostKey => [Rule::KEY_PRESS, Rule::FLAG_SET].contains(&symptom),
             Self::StrayKey => [
                 Rule::KEY_MAP,
@@ -61,9 +64,10 @@ const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::STANDBY_COMMANDS, Reach::Chip),
     (Rule::STANDBY_RAM, Reach::Chip),
     (Rule::KEY_SHARED, Reach::StrayKey),
+    (Rule::STANDBY_RETAINS, Reach::Stored),
+    (Rule::BLINK_OFF, Reach::Shown),
     (Rule::RAM_WRITE_WRAP, Reach::Ram),
     (Rule::RAM_READ_WRAP, Reach::Ram),
-    (Rule::STANDBY_RETAINS, Reach::Stored),
     (Rule::STANDBY_ACCEPTS, Reach::Stored),
     (Rule::WAKE_KEY, Reach::LostKey),
     (Rule::KEY_AGAIN, Reach::LostKey),
@@ -107,10 +111,16 @@ impl Tally {
     }
 
     pub fn unusual(&mut self, rule: Rule) {
-        for list in [&mut self.unusual, &mut self.unconfirmed] {
-            if !list.contains(&rule) {
-                list.push(rule);
-            }
+        self.suspect(rule);
+        if !self.unconfirmed.contains(&rule) {
+            self.unconfirmed.push(rule);
+        }
+    }
+
+    /// An unusual event whose requirement takes more than the next check to confirm.
+    pub fn suspect(&mut self, rule: Rule) {
+        if !self.unusual.contains(&rule) {
+            self.unusual.push(rule);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The picture at the pins: pixels, modes, rates and blink.
 
-use ht16_models::internal::{Drive, View};
+use ht16_models::internal::{CommandKind, Drive, View};
 
 use super::Plan;
 use super::script::{HOLD, LATENCY, REPORT, Script};
@@ -15,6 +15,10 @@ pub(super) const STEADY_MS: u64 = 1_750;
 pub(super) fn add(plan: &mut Plan) {
     plan.case("display/one byte", |s| _ = s.wake().write_ram(0, &[0x21]).display(true).settle()).true_rate =
         true;
+    plan.case("display/on with the wake-up", |s| {
+        let system = s.command(CommandKind::System);
+        s.set((system, s.chip.commands[system].used)).draw().display(true).settle();
+    });
     for mode in plan.script().modes() {
         plan.case(format!("display/{mode}/all on and off"), |s| all_on_and_off(s.wake().mode(mode)));
         plan.case(format!("display/{mode}/pixels"), |s| pixels(s.wake().mode(mode)));

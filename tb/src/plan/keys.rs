@@ -77,6 +77,12 @@ fn key_periods(s: &mut Script) {
 }
 
 fn add_debounce(plan: &mut Plan) {
+    plan.case("debounce/shortest press", |s| {
+        s.wake();
+        for key in 0..3 {
+            s.tap(&[key]).read_keys();
+        }
+    });
     plan.case("debounce/one bounce", |s| {
         s.wake();
         for key in [0, 3] {

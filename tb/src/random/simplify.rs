@@ -34,7 +34,7 @@ pub(super) const WHOLE: [fn(&mut Sequence); 8] = [
 /// Ways to replace one step, each by a list of steps. The boldest come first.
 type Simpler = fn(&Config, &Step) -> Vec<Vec<Step>>;
 
-pub(super) const STEP: [Simpler; 10] = [
+pub(super) const STEP: [Simpler; 11] = [
     wake_by_command,
     |_, step| of_transfer(step, without_trouble),
     |config, step| of_transfer(step, |transfer| plain_command(config, transfer)),
@@ -42,6 +42,7 @@ pub(super) const STEP: [Simpler; 10] = [
     |config, step| of_transfer(step, |transfer| later_start(config, transfer)),
     |_, step| split(step),
     |config, step| of_transfer(step, |transfer| fewer_bits(config, transfer)),
+    byte_by_byte,
     |_, step| shorter_wait(step).into_iter().map(|step| vec![step]).collect(),
     |_, step| usual_knobs(step).into_iter().map(|timing| vec![Step::Bus(timing)]).collect(),
     |_, step| of_transfer(step, shorter_pause),
@@ -167,6 +168,18 @@ fn later_start(config: &Config, transfer: &Transfer) -> Vec<Transfer> {
         })
     };
     strides(count.saturating_sub(1)).map(skip).collect()
+}
+
+/// A write for each of two bytes of RAM, so that the pointer's increment is out of the picture.
+fn byte_by_byte(config: &Config, step: &Step) -> Vec<Vec<Step>> {
+    let Step::Transfer(transfer) = step else { return Vec::new() };
+    let Some((command, len, bytes)) = command_of(config, transfer) else { return Vec::new() };
+    let (CommandKind::RamPointer, &[first, second]) = (command.kind, &bytes[len..]) else {
+        return Vec::new();
+    };
+    let start = bytes[len - 1] & command.used;
+    let write = |address, byte| with_write(transfer, [command.bytes(address), vec![byte]].concat());
+    vec![[write(start, first), write((start + 1) % config.chip.ram_len, second)].map(Step::Transfer).into()]
 }
 
 /// Zeros for runs of data; in short data, a single bit for a byte.
