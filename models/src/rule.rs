@@ -73,6 +73,8 @@ impl Rule {
     pub const BUS_SLOW: Self = Self("bus.slow");
     /// A repeated START acts as a START.
     pub const BUS_RESTART: Self = Self("bus.restart");
+    /// After a STOP only a START counts.
+    pub const BUS_STOP: Self = Self("bus.stop");
     /// A START or STOP in mid-byte drops that byte.
     pub const BUS_ABORT: Self = Self("bus.abort");
     /// Open: whether a byte counts if a START or STOP comes in its eighth clock.

@@ -14,6 +14,8 @@ pub(super) const BUS: &[Requirement] = &[
         "The chip changes SDA only while SCL is low."),
     stated(Rule::BUS_RESTART, "START and STOP Conditions",
         "A repeated START begins a new transfer, just as a START after a STOP does."),
+    stated(Rule::BUS_STOP, "START and STOP Conditions",
+        "A STOP ends a transfer and frees the bus: clocks that come before the next START are not for the chip."),
     stated(Rule::BUS_ABORT, "Byte Format",
         "Only whole bytes count: one that a START or STOP cuts short has no effect, and the next transfer works."),
     open(Rule::BUS_LATE_ABORT, "Byte Format",

@@ -89,6 +89,8 @@ pub(super) struct Keys {
     wake: Option<Wake>,
     /// When the scan last started, stopped or changed shape.
     disturbed_at: Option<u64>,
+    /// Until when the old scan may still run. Its last look at the keys may come just before the new one's first.
+    old_scan_until: u64,
     /// The key data that the last standby command cleared, and when it came.
     cleared_by_standby: (u64, u64),
     /// For each bit of key data, the requirement by which it is 0 when it is.
@@ -110,6 +112,7 @@ impl Keys {
             chances: Vec::new(),
             wake: None,
             disturbed_at: None,
+            old_scan_until: 0,
             cleared_by_standby: (0, 0),
             why_clear: [Rule::RESET_KEYS; 64],
             why_flag_clear: Rule::RESET_KEYS,
@@ -154,8 +157,8 @@ impl Keys {
         }
         let bits = key.bits | if self.disturbed_within(HOLD_FRAMES, now) { key.stale_bits } else { 0 };
         let fresh = !self.lingers(&key, now);
-        self.keys[usize::from(number)] =
-            Key { closed: true, changed_at: Some(now), may_count: !fresh, ..key };
+        let may_count = !fresh || now < self.old_scan_until;
+        self.keys[usize::from(number)] = Key { closed: true, changed_at: Some(now), may_count, ..key };
         self.why_clear
             .iter_mut()
             .filter(|why| **why == Rule::RESET_KEYS)
@@ -192,7 +195,7 @@ impl Keys {
         self.chances.push(Chance {
             key: number,
             bits,
-            from: if fresh { now + self.frame.0 } else { now },
+            from: if may_count { now } else { now + self.frame.0 },
             until: scanned_from + self.frames(REPORT_FRAMES),
             due_if_held_to: due.then_some(scanned_from + self.frames(HOLD_FRAMES)),
             raises_flag: true,
@@ -357,7 +360,9 @@ impl Keys {
     /// The scan may have restarted. From now on it has this frame, and these bits for the keys if they are known.
     pub fn disturb(&mut self, bits: Option<&[Option<u8>]>, frame: (u64, u64), now: u64) {
         let recently = self.disturbed_within(HOLD_FRAMES, now);
-        let until = now + (REPORT_FRAMES + 1) * frame.1.max(self.frame.1);
+        let longest = frame.1.max(self.frame.1);
+        let until = now + (REPORT_FRAMES + 1) * longest;
+        self.old_scan_until = self.old_scan_until.max(now + longest);
         let lingering = self.lingering(now);
         // A standby that is shorter than a clone's latency may not clear anything.
         let (cleared, slept_at) = std::mem::take(&mut self.cleared_by_standby);

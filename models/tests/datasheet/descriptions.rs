@@ -23,6 +23,11 @@ fn requirement_ids_are_unique_and_entries_complete() {
                 assert!(names.iter().all(is_optional), "{chip:?} {rule}");
             }
         }
+        let has_optional_ports = chip.ports.iter().any(|port| port.optional);
+        assert_eq!(
+            chip.all_requirements().any(|each| matches!(each.needs, Needs::AnyPort(_))),
+            has_optional_ports
+        );
         assert!(seen.len() > 40 && !chip.unchecked.is_empty(), "{chip:?}");
     }
 }
@@ -158,6 +163,7 @@ fn options_are_set_by_name_and_printed_if_not_the_default() {
         "the HT16K24 has no option `int_22x6`; it has none"
     );
     assert_ne!(config("ht16k23"), config("ht16k24"));
+    assert_eq!(config("ht16k23"), config("HT16K23"));
     assert_eq!(format!("{:?}", find_chip("ht16c24g")), "Some(ht16c24)");
 }
 
@@ -166,6 +172,7 @@ fn a_byte_that_is_one_of_two_keeps_the_bits_they_share() {
     let either = Bits::known(0b1100).either(Bits { value: 0b1010, unknown: 0x80 });
     assert_eq!(either.to_string(), "0bx0001xx0");
     assert_eq!((either.differing(0x8e), either.differing(0x01)), (0, 0b1001));
+    assert_eq!((either.either(either), Bits::UNKNOWN.either(Bits::known(0x0f))), (either, Bits::UNKNOWN));
 }
 
 #[test]
@@ -175,7 +182,7 @@ fn pins_differ_by_drive_or_by_level() {
     second.drive(0b1110, 7);
     second.drive(0b0010, 0);
     second.drive(0b0100, 4);
-    assert_eq!(first.differing(&second), 0b1101);
+    assert_eq!((first.differing(&second), second.differing(&second)), (0b1101, 0));
     assert_eq!([0, 1, 2, 3].map(|pin| second.get(pin).to_string()), ["z", "low", "level 4", "high"]);
     assert_eq!(first.get(0), PinState::LOW);
 }

@@ -86,7 +86,9 @@ impl Controller {
         let last = transfer.cut.unwrap_or(u32::MAX);
         let mut clock = 0;
         for part in [write, read].into_iter().flatten() {
-            if clock < last {
+            if clock == 0 && transfer.no_start {
+                pen.set_after(pen.controller.timing.high, Line::Scl, false);
+            } else if clock < last {
                 pen.start();
             }
             for bit in part.into_iter().take((last - clock) as usize) {

@@ -209,8 +209,7 @@ impl Monitor {
         (self.scl, self.scl_edge_at) = (false, time);
         let Some(role) = self.role else {
             self.clocks = 0;
-            return self
-                .emit(time, BusEvent::Blocked("the controller gave a clock with no START".to_owned()));
+            return self.emit(time, BusEvent::Unusual(Rule::BUS_STOP));
         };
         match self.clocks {
             0 => self.byte_from = time,

@@ -136,6 +136,9 @@ fn a_stop_against_the_chips_acknowledge_is_the_sequences_fault() {
 #[test]
 fn a_clone_that_never_lets_go_can_be_watched_for_any_number_of_clocks() {
     let edges = edges(Timing::FAST, GRID, &Transfer::write(vec![0xff; 40]));
-    let seen = transcript(&watch(&edges, &[(US, true)]));
-    assert_eq!(seen.matches("a clock with no START").count(), 1 + 41 * 9, "{seen}");
+    let events = watch(&edges, &[(US, true)]);
+    let strays =
+        events.iter().filter(|event| matches!(event, BusEvent::Unusual(rule) if rule.0 == "bus.stop"));
+    assert_eq!(strays.count(), 1 + 41 * 9);
+    assert!(events.iter().any(|event| matches!(event, BusEvent::Fault(_))));
 }

@@ -18,6 +18,8 @@ const LATENCY_FRAMES: Ps = 3;
 const INT_LATENCY_FRAMES: Ps = 2;
 /// Changes this close together count as one: a clone's pins may come from registers a few clocks apart.
 const SKEW: Ps = 1_100 * NS;
+/// Changes that follow one another that closely for this long are no skew: each counts, or a pin could chatter unseen.
+const CHATTER: Ps = 10 * SKEW;
 /// The datasheets allow this long for the power-on reset.
 const RESET_TIME: Ps = MS;
 /// The frames that an edge of the blink can spoil.
@@ -60,6 +62,8 @@ pub(super) struct DisplayJudge<'a> {
     shown: (Pins, Ps),
     /// A change that more may follow: when it began, and the pins so far.
     changing: Option<(Ps, Pins)>,
+    /// The first and the last change since the pins last stood still.
+    unrest: (Ps, Ps),
 }
 
 impl<'a> DisplayJudge<'a> {
@@ -88,6 +92,7 @@ impl<'a> DisplayJudge<'a> {
             flag: (Certainty::No, 0),
             shown: (Pins::default(), now),
             changing: None,
+            unrest: (now, now),
         }
     }
 
@@ -147,7 +152,13 @@ impl<'a> DisplayJudge<'a> {
 
     pub fn pins_changed(&mut self, now: Ps, pins: Pins, spec: &Spec, tally: &mut Tally) -> Checked {
         self.take_up_change(now, spec, tally)?;
-        self.changing = Some((self.changing.map_or(now, |(began, _)| began), pins));
+        self.unrest = (if now < self.unrest.1 + SKEW { self.unrest.0 } else { now }, now);
+        if self.changing.is_none() && now > self.unrest.0 + CHATTER {
+            self.judge_until(now, spec, tally)?;
+            self.shown.0 = pins;
+        } else {
+            self.changing = Some((self.changing.map_or(now, |(began, _)| began), pins));
+        }
         Ok(())
     }
 

@@ -52,6 +52,7 @@ impl Reach {
 /// The requirements that only show through another check, the most unusual first.
 const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::BUS_SPIKE, Reach::Anything),
+    (Rule::BUS_STOP, Reach::Anything),
     (Rule::BUS_ABORT, Reach::Anything),
     (Rule::BUS_ZERO_HOLD, Reach::Anything),
     (Rule::BUS_CORNERS, Reach::Anything),

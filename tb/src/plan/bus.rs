@@ -13,6 +13,7 @@ const BYTE: u32 = 9;
 
 pub(super) fn add(plan: &mut Plan) {
     plan.case("bus/NACK", nack);
+    plan.case("bus/clocks after a STOP", stray_clocks);
     plan.case("bus/repeated start", repeated_start);
     for (ending, keep_bus) in [("STOP", false), ("START", true)] {
         plan.case(format!("bus/{ending} in a write"), |s| cut_writes(s, keep_bus));
@@ -43,6 +44,20 @@ fn nack(s: &mut Script) {
     for (address, count) in [(0, 1), (1, 1), (0, 3), (4, 1)] {
         s.read_after_stop(RamPointer, address, count);
     }
+}
+
+/// What a controller sends to clear a bus, and then what would be a write and a read, had they a START.
+fn stray_clocks(s: &mut Script) {
+    s.show();
+    let (write, read) = (s.ram_write(1, &[0x5a, 0x00]), Transfer::read(2));
+    let bus_clear = Transfer { address: Some(0x7f), cut: Some(9), ..Transfer::read(1) };
+    let zeros = Transfer { address: Some(0), ..Transfer::write(vec![0; 2]) };
+    for stray in [bus_clear, zeros, write, read] {
+        let stray = Transfer { no_start: true, answer: Answer::Nack, ..stray };
+        s.write_noise(2, 1).transfer(stray.clone()).write(Vec::new()).transfer(stray.clone());
+        s.read_back().transfer(stray);
+    }
+    s.inspect();
 }
 
 /// Each kind of transfer after each kind, with no STOP between.

@@ -43,6 +43,9 @@ fn add_map(plan: &mut Plan) {
             plan.case(format!("keys/{mode}/key periods"), |s| key_periods(s.show_in(mode)));
         }
     }
+    if plan.script().modes().len() > 1 {
+        plan.case("keys/held across modes", held_across_modes).true_rate = true;
+    }
     for (name, byte) in [("lit", 0xff), ("dark", 0x00)] {
         // Neither may a lit pixel read as a key, nor a closed key change the picture.
         plan.case(format!("keys/with all {name}"), |s| {
@@ -60,6 +63,19 @@ fn groups(s: &mut Script) {
     for digit in 0..=s.keys().len().ilog2() {
         let group: Vec<_> = keys.iter().copied().filter(|key| key >> digit & 1 == 1).collect();
         s.tap(&group).rest().poll();
+    }
+}
+
+/// A change of mode is the one thing that can put an odd number of clocks between two scans.
+fn held_across_modes(s: &mut Script) {
+    let (keys, modes) = (s.wake().keys(), s.modes());
+    for (digit, value) in (0..=keys.len().ilog2()).flat_map(|digit| [(digit, 0), (digit, 1)]) {
+        let group: Vec<_> = keys.iter().copied().filter(|key| key >> digit & 1 == value).collect();
+        s.press(&group).frames(210);
+        for (turn, mode) in (0..4).zip(modes.iter().rev().cycle()) {
+            s.mode(mode).frames(110 + 7 * turn + digit).poll();
+        }
+        s.release(&group);
     }
 }
 

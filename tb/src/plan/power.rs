@@ -8,7 +8,7 @@ use super::display::{STEADY_MS, watch};
 use super::keys::select_int;
 use super::script::{FALL_ASLEEP, LATENCY, REPORT, Script};
 use super::search::SCENES;
-use crate::sequence::{Fill, Step};
+use crate::sequence::{Fill, Step, Transfer};
 use crate::time::MS;
 
 /// A key held this long in standby has woken the chip and been reported.
@@ -25,6 +25,10 @@ pub(super) fn add_reset(plan: &mut Plan) {
         if has_keys {
             // Only a key wakes the chip without a command that could set the display bit too.
             case("woken by a key", |s| _ = s.press(&[0]).frames(WAKE_AND_REPORT).draw().settle().poll());
+            case("read with no pointer", |s| {
+                let whole = Transfer::read(s.key_len().into());
+                s.wake().tap(&[0]).transfer(whole).poll();
+            });
             case("first press", |s| {
                 let keys = s.keys();
                 s.wake().poll().tap(&keys).poll();

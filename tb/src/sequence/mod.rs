@@ -98,6 +98,8 @@ pub(crate) struct Transfer {
     pub cut: Option<u32>,
     /// Sends no STOP, so that the next transfer begins with a repeated START. SCL stays low until then.
     pub keep_bus: bool,
+    /// Leaves out the first START, so that after a STOP the clocks are for no device.
+    pub no_start: bool,
     /// Holds SCL low this much longer before the clock of this number, from 0.
     pub pause: Option<(u32, Ps)>,
     pub spikes: Vec<Spike>,

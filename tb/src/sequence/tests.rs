@@ -61,10 +61,12 @@ fn words_mean_what_the_manual_says() {
         answer: Answer::OtherDevice,
         cut: Some(50),
         keep_bus: true,
+        no_start: true,
         pause: Some((9, 2 * MS)),
         spikes: vec![Spike { clock: 12, line: Line::Sda, scl_high: true }],
     };
-    let line = "write 10 07*3 read 2 = a5 xx spike=sda:12:high nostop pause=9:2ms other cut=50 to=0x3c";
+    let line =
+        "write 10 07*3 read 2 = a5 xx spike=sda:12:high nostop nostart pause=9:2ms other cut=50 to=0x3c";
     assert_eq!(step(line), Step::Transfer(expected));
     assert_eq!(step("wait 0.25ms"), Step::Wait(250 * US));
     assert_eq!(step("wait 3.1frames"), Step::WaitFrames(310));

@@ -4,7 +4,7 @@ use super::limits::MAX_TRANSFER_BYTES;
 use super::words::{self, Parsed, Words, quoted};
 use super::{Answer, Line, Spike, Transfer};
 
-const OPTIONS: [&str; 7] = ["to", "nack", "other", "cut", "nostop", "pause", "spike"];
+const OPTIONS: [&str; 8] = ["to", "nack", "other", "cut", "nostart", "nostop", "pause", "spike"];
 
 /// Reads a line whose next word is `write` or `read`.
 pub(super) fn read(words: &mut Words) -> Parsed<Transfer> {
@@ -85,6 +85,7 @@ fn option(name: &str, words: &mut Words, transfer: &mut Transfer) -> Parsed<()> 
         "to" => transfer.address = Some(words::address(words.value_of(name)?)?),
         "nack" => transfer.answer = Answer::Nack,
         "other" => transfer.answer = Answer::OtherDevice,
+        "nostart" => transfer.no_start = true,
         "nostop" => transfer.keep_bus = true,
         "cut" => {
             let clocks = words::count(words.value_of(name)?, "`cut`", 1, transfer.clocks().into())?;
@@ -137,6 +138,7 @@ pub(super) fn text(transfer: &Transfer, command_len: usize) -> String {
         Answer::OtherDevice => words.push("other".to_owned()),
     }
     words.extend(transfer.cut.map(|clocks| format!("cut={clocks}")));
+    words.extend(transfer.no_start.then(|| "nostart".to_owned()));
     words.extend(transfer.keep_bus.then(|| "nostop".to_owned()));
     words.extend(transfer.pause.map(|(clock, length)| format!("pause={clock}:{}", words::time_text(length))));
     words.extend(transfer.spikes.iter().map(|spike| {

@@ -1,3 +1,7 @@
+mod keys;
+mod script;
+mod traffic;
+
 use super::*;
 use crate::chips::find_chip;
 
@@ -36,7 +40,11 @@ impl Rig {
 
     /// What a read after this pointer command must give, such as `01 xx`.
     fn read(&mut self, pointer: &[u8], count: usize) -> String {
-        self.write(pointer).spec.addressed(true);
+        self.write(pointer).read_on(count)
+    }
+
+    fn read_on(&mut self, count: usize) -> String {
+        self.spec.addressed(true);
         let mut byte = |index| {
             let bits = self.spec.promise().bits.to_string();
             self.spec.byte_read(index + 1 < count);
