@@ -70,6 +70,9 @@ class Campaign:
         self.fates = {each.name: saved.get(each.name, MISSED) for each in self.mutants}
 
     def lay_out(self, changed: dict[str, str]) -> None:
+        for path in TREE.rglob("*.rs"):
+            if str(path.relative_to(TREE)) not in self.sound:
+                path.unlink()
         for name, content in self.sound.items():
             write_if_changed(TREE / name, changed[name].encode() if name in changed else content)
 

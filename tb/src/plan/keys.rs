@@ -71,9 +71,9 @@ fn held_across_modes(s: &mut Script) {
     let (keys, modes) = (s.wake().keys(), s.modes());
     for (digit, value) in (0..=keys.len().ilog2()).flat_map(|digit| [(digit, 0), (digit, 1)]) {
         let group: Vec<_> = keys.iter().copied().filter(|key| key >> digit & 1 == value).collect();
-        s.press(&group).frames(210);
+        s.press(&group).frames(210).poll();
         for (turn, mode) in (0..4).zip(modes.iter().rev().cycle()) {
-            s.mode(mode).frames(110 + 7 * turn + digit).poll();
+            s.mode(mode).frames(210 + 7 * turn + digit).poll();
         }
         s.release(&group);
     }
