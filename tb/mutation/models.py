@@ -19,7 +19,7 @@ LEAST_PERCENT = 95
 UNVIABLE, MISSED = "unviable", "missed"
 OWN, LOCKSTEP = "killed by the models' tests", "killed in lockstep"
 # Each is a run of the bench's tests, the quickest first.
-LOCKSTEP_TESTS = ["drivers::", "directed::passes", "check::the_bundled_clones_pass"]
+LOCKSTEP_TESTS = ["drivers::", "check::the_bundled_clones_pass"]
 # A mutant that loops is stopped by these. Seconds are of processor time, so that load does not count as a kill.
 OWN_SECONDS, LOCKSTEP_SECONDS, MOST_BYTES = 10, 150, 4 << 30
 

@@ -5,8 +5,10 @@
 
 use std::io::{Read, SeekFrom};
 
+use fst_reader::{FstHierarchyEntry, FstReader};
+
 use super::Checked;
-use super::guard::damaged;
+use super::guard::{catching_panics, damaged};
 use crate::Time;
 use crate::error::{Result, bail};
 use crate::source::{Input, Source};
@@ -48,7 +50,21 @@ pub(super) fn check(mut source: Source) -> Result<Checked> {
         exponent @ -15..=2 => Some(Time(10i128.pow((exponent + 15) as u32))),
         exponent => bail!("the timescale 1e{exponent}s is not a time from 1fs to 100s"),
     };
+    catching_panics(|| check_aliases(&source))?;
     Ok(Checked { source, header: None, timescale, first_tick, last_tick })
+}
+
+/// An alias gives the number of an earlier signal, and the reader makes room for that many.
+fn check_aliases(source: &Source) -> Result<()> {
+    let (mut signals, mut sound) = (0, true);
+    let count = |entry| {
+        if let FstHierarchyEntry::Var { handle, is_alias, .. } = entry {
+            signals += usize::from(!is_alias);
+            sound &= handle.get_index() < signals;
+        }
+    };
+    FstReader::open(source.reader()?).and_then(|mut file| file.read_hierarchy(count)).map_err(damaged)?;
+    if sound { Ok(()) } else { Err(damaged("a name stands for a signal that the file does not have")) }
 }
 
 /// Returns the number of blocks of values.
