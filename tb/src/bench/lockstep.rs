@@ -1,6 +1,6 @@
 //! One powered life of a clone, with the monitor and both judges following it.
 
-use ht16_models::internal::{Board, Config, Pinout, Rule, Spec, View};
+use ht16_models::internal::{Board, Config, Pinout, Rule, Spec, View, ones};
 
 use super::wiring::Wired;
 use super::{Bench, ByteRole, Decoded, Observer, Play, Rate, Sample};
@@ -73,6 +73,8 @@ impl<'a> Lockstep<'a> {
         let dut = design.instantiate(fill, trace).map_err(halted(around.now))?;
         let mut board = Board::new(around.pinout);
         board.set_straps(around.address);
+        // Closed from the start: the first tick may come before a later closing has passed a synchroniser.
+        ones(around.keys.into()).for_each(|key| board.set_key(key, true));
         let mut wired = Wired::new(dut, board.clone(), first_clock, per_tick);
         let reset_end = around.now + RESET;
         let (aux_mask, comparing) = (design.aux_mask(), bench.exact && around.exact_fault.is_none());
@@ -86,12 +88,15 @@ impl<'a> Lockstep<'a> {
         );
         *exact.model.board_mut() = board;
 
-        while wired.clock <= reset_end / period {
-            let ran = wired.run(reset_end / period + 1, false).map_err(halted(around.now));
-            ran.inspect_err(|_| around.output += &wired.dut.output())?;
+        loop {
             if let Some(pins) = wired.dut.take_pins() {
                 wired.show(pins);
             }
+            if wired.clock > reset_end / period {
+                break;
+            }
+            let ran = wired.run(reset_end / period + 1, false).map_err(halted(around.now));
+            ran.inspect_err(|_| around.output += &wired.dut.output())?;
         }
         wired.dut.set_reset(false);
         let mut lockstep = Self {
@@ -122,7 +127,7 @@ impl<'a> Lockstep<'a> {
         judged(around, checked)?;
         lockstep.follow_pull(around, reset_end)?;
         lockstep.observe(around, reset_end);
-        for key in ht16_models::internal::ones(around.keys.into()) {
+        for key in ones(around.keys.into()) {
             lockstep.set_key(around, key, true)?;
         }
         Ok(lockstep)
