@@ -88,7 +88,8 @@ class Campaign:
     def build_all(self) -> list[str]:
         """Drops the mutants that do not compile until the rest do. Gives the models' test programs."""
         while True:
-            changed, owners = {}, {}
+            changed: dict[str, str] = {}
+            owners: dict[tuple[str, int], int] = {}
             for file in {each.file for each in self.mutants}:
                 own = [each for each in self.alive(True) if each.file == file]
                 changed[file], lines = schemata.combined(self.sound[file].decode(), own)

@@ -56,7 +56,8 @@ def combined(text: str, mutants: list[Mutant]) -> tuple[str, dict[int, int]]:
     for mutant in mutants:
         if mutant.body:
             bodies[mutant.body].append(mutant)
-    result, done, owners = "", 0, {}
+    owners: dict[int, int] = {}
+    result, done = "", 0
     for (start, end), group in sorted(bodies.items()):
         result += text[done:start] + "{ match crate::mutant() {\n"
         for mutant in group:
