@@ -56,6 +56,13 @@ struct Key {
     was_read: bool,
 }
 
+impl Key {
+    /// Whether these possible bits leave no doubt of which one it sets.
+    fn sets_only(&self, bits: u64) -> bool {
+        bits == self.bits && bits.is_power_of_two()
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Chance {
     key: u8,
@@ -145,6 +152,11 @@ impl Keys {
         self.disturbed_at.is_some_and(|at| now < at + self.frames(frames))
     }
 
+    /// The bits that the key may set now.
+    fn possible_bits(&self, key: &Key, now: u64) -> u64 {
+        key.bits | if self.disturbed_within(HOLD_FRAMES, now) { key.stale_bits } else { 0 }
+    }
+
     fn explain(&mut self, bits: u64, rule: Rule) {
         crate::pins::ones(bits.into()).for_each(|bit| self.why_clear[usize::from(bit)] = rule);
     }
@@ -155,7 +167,7 @@ impl Keys {
         if key.closed {
             return false;
         }
-        let bits = key.bits | if self.disturbed_within(HOLD_FRAMES, now) { key.stale_bits } else { 0 };
+        let bits = self.possible_bits(&key, now);
         let fresh = !self.lingers(&key, now);
         let may_count = !fresh || now < self.old_scan_until;
         self.keys[usize::from(number)] = Key { closed: true, changed_at: Some(now), may_count, ..key };
@@ -177,7 +189,7 @@ impl Keys {
             self.remarks.push(Remark::Unusual(Rule::KEY_ROLLOVER));
         }
 
-        let mut due = fresh && bits == key.bits && bits.is_power_of_two();
+        let mut due = fresh && key.sets_only(bits);
         // The scan may begin a frame after the command that started or reshaped it.
         let mut scanned_from = self.disturbed_at.map_or(now, |at| now.max(at + self.frames(1)));
         if power != Power::Awake {
@@ -314,12 +326,13 @@ impl Keys {
         for (number, key) in self.lingering(now).into_iter().filter(|(_, key)| key.closed || key.may_count) {
             let counts_from =
                 key.changed_at.filter(|_| !key.may_count).map_or(now, |at| now.max(at + self.frame.0));
+            let bits = self.possible_bits(&key, now);
             self.chances.push(Chance {
                 key: number,
-                bits: key.bits | if self.disturbed_within(HOLD_FRAMES, now) { key.stale_bits } else { 0 },
+                bits,
                 from: counts_from,
                 until: scanned_from + self.frames(REPORT_FRAMES),
-                due_if_held_to: (key.closed && key.bits.is_power_of_two())
+                due_if_held_to: (key.closed && key.sets_only(bits))
                     .then_some(scanned_from + self.frames(HOLD_FRAMES)),
                 raises_flag: false,
             });
@@ -341,11 +354,7 @@ impl Keys {
             self.why_flag_clear = Rule::STANDBY_KEYS;
             self.cleared_by_standby = (cleared, now);
         }
-        let stale = self.disturbed_within(HOLD_FRAMES, now);
-        self.maybe = self
-            .lingering(now)
-            .iter()
-            .fold(0, |bits, (_, key)| bits | key.bits | if stale { key.stale_bits } else { 0 });
+        self.maybe = self.lingering(now).iter().fold(0, |bits, (_, key)| bits | self.possible_bits(key, now));
         self.set = 0;
         self.flag = Certainty::from(self.maybe != 0).or_not();
         self.chances.clear();

@@ -124,6 +124,7 @@ fn awake(#[case] script: &str) {
 #[case::a_pin_just_taken_may_repeat_once_more(
     "press 12; wait 400; write a1; wait 290; poll; wait 300; poll; keys = ?12"
 )]
+#[case::but_need_not("press 12; wait 400; write a1; poll; wait 900; keys = ?12")]
 fn repeating(#[case] script: &str) {
     play("ht16k33a held_key=repeats", &format!("write 21; wait 200; {script}"));
 }
