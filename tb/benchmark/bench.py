@@ -167,10 +167,12 @@ class Benchmark:
         print(f"{'M clocks/s':>32}", *[f"{'datasheet':>9} {'both':>9}"] * 2)
         for load in (Load(chip, idle) for idle in (2, 0) for chip in CHIPS):
             seconds = 1.0 if load.idle_frames else 0.5
+            # Long enough to stand out from start-up, and short of the 10 s from which `run` hurries.
+            resting = 9.0 if load.idle_frames else seconds
             bare = self.bare(load, seconds)
             ratios = [
-                self.ours(load, seconds, "--clone", manifest, *judges) / bare
-                for manifest in (load.chip.manifest, self.edited(load.chip, RESTLESS))
+                self.ours(load, length, "--clone", manifest, *judges) / bare
+                for manifest, length in [(load.chip.manifest, resting), (self.edited(load.chip, RESTLESS), seconds)]
                 for judges in ([], ["--exact"])
             ]
             print(f"  {load.chip.name:9} {load.name:9} {bare * CLOCK_HZ / 1e6:10.1f}", *(f"{r:9.2f}" for r in ratios))

@@ -25,6 +25,7 @@ async def load(dut: Any) -> None:
     Clock(dut.clk, 83_334, "ps", impl="gpi").start()
     # Its `speed` counts half clocks.
     bus = I2cMaster(sda=dut.sda, sda_o=dut.sda_controller, scl=dut.scl, speed=800e3)
+    dut.scl.value = dut.sda_controller.value = 1
     dut.rst_n.value = 0
     await Timer(100, "us")
     dut.rst_n.value = 1
@@ -44,9 +45,9 @@ async def load(dut: Any) -> None:
             await Timer(idle_us, "us")
     Path(os.environ["RESULT"]).write_text(f"{get_sim_time('sec') - simulated} {time.process_time() - cpu}")
     await bus.write(ADDRESS, b"\x00")
-    if await bus.read(ADDRESS, len(picture)) != picture:
+    if (kept := await bus.read(ADDRESS, len(picture))) != picture:
         Path(os.environ["RESULT"]).unlink()
-        raise AssertionError("the clone did not keep what was written")
+        raise AssertionError(f"the clone did not keep what was written, but {kept.hex()}")
 
 
 def main() -> None:
