@@ -121,8 +121,13 @@ impl Design {
 
 /// Has Verilator list the clone's ports, and matches them to the standard ones.
 pub(super) fn wire(manifest: &Manifest, sources: &Sources) -> Result<Wiring, Error> {
-    let ports = tools::builder()?.ports(&sources.spec).map_err(|cause| build_error(manifest, cause))?;
-    Wiring::resolve(manifest, &ports, sources.ghdl.is_some())
+    let builder = tools::builder()?;
+    let ports = builder.ports(&sources.spec).map_err(|cause| build_error(manifest, cause))?;
+    Wiring::resolve(manifest, &ports, sources.ghdl.is_some()).or_else(|error| {
+        let opaque = builder.opaque_ports(&sources.spec)?.join(", ");
+        let advice = format!("these ports cannot be joined until they are packed vectors: {opaque}");
+        Err(if opaque.is_empty() { error } else { error.help(advice) })
+    })
 }
 
 fn watched(chip: &Chip, wiring: &Wiring) -> Vec<String> {

@@ -37,6 +37,11 @@ impl Builder {
             .collect())
     }
 
+    /// The names of the ports that [`ports`](Self::ports) leaves out, since they are not plain vectors.
+    pub fn opaque_ports(&self, spec: &Spec) -> Result<Vec<String>, Error> {
+        Ok(self.record(spec, None, &Layout::of(spec))?.opaque)
+    }
+
     /// The files that the design reads from its include folders. No C++ is compiled.
     pub fn included_files(&self, spec: &Spec) -> Result<Vec<PathBuf>, Error> {
         let layout = Layout::of(spec);

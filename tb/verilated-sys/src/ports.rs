@@ -54,6 +54,16 @@ impl Member {
     }
 }
 
+/// The names of the ports that are not plain vectors: unpacked arrays and structures, reals and strings.
+pub(crate) fn opaque_names(header: &str) -> Vec<String> {
+    let lines = header.lines().map(str::trim).skip_while(|&line| line != "// PORTS");
+    let declarations = lines.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("//"));
+    (declarations.filter(|line| Member::parse(line).is_none()))
+        .filter_map(|line| line.split_once('&')?.1.split([')', ';']).next())
+        .map(demangle)
+        .collect()
+}
+
 /// Verilator prefixes C++ keywords with `__SYM__`, and writes odd characters as `__0` and two hex digits.
 fn demangle(field: &str) -> String {
     let mut rest = field.strip_prefix("__SYM__").unwrap_or(field);
@@ -82,6 +92,13 @@ mod tests {
         assert_eq!(parse("VL_OUTW(&bus,215,0,7);"), Some(("bus".into(), Direction::Output, 216)));
         assert_eq!(parse("VL_OUT8((&array)[4],2,0);"), None);
         assert_eq!(parse("VL_UNCOPYABLE(Vtop);"), None);
+    }
+
+    #[test]
+    fn names_the_other_ports_as_old_and_new_verilators_write_them() {
+        let header = "int &before;\n  // PORTS\n  // in & out\n  VL_IN8(&clk,0,0);\n  VL_OUT8((&old)[4],2,0);\n  \
+                      VlUnpacked<CData/*2:0*/, 4> &__SYM__new;\n  double &volts;\n\n  int &after;";
+        assert_eq!(opaque_names(header), ["old", "new", "volts"]);
     }
 
     #[test]

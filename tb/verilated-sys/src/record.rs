@@ -7,6 +7,8 @@ use crate::ports::Member;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
     pub(crate) members: Vec<Member>,
+    /// The names of the ports that are not plain vectors.
+    pub(crate) opaque: Vec<String>,
     /// The files that Verilator found for itself, in `Layout`'s names.
     pub(crate) included: Vec<String>,
     /// The fingerprints and names of those, and of the absent files that would have been found instead.
@@ -27,10 +29,11 @@ impl Record {
 
     pub(crate) fn to_text(&self) -> String {
         let members = self.members.iter().map(|member| format!("port {}\n", member.declaration));
+        let opaque = self.opaque.iter().map(|name| format!("opaque {name}\n"));
         let included = self.included.iter().map(|name| format!("included {name}\n"));
         let consulted = self.consulted.iter().map(|(print, name)| format!("consulted {print} {name}\n"));
         let object = self.object.iter().map(|name| format!("object {name}\n"));
-        members.chain(included).chain(consulted).chain(object).chain(["end\n".into()]).collect()
+        members.chain(opaque).chain(included).chain(consulted).chain(object).chain(["end\n".into()]).collect()
     }
 
     /// Returns nothing for a damaged record, which is then made again.
@@ -39,6 +42,7 @@ impl Record {
         for line in text.strip_suffix("end\n")?.lines() {
             match line.split_once(' ')? {
                 ("port", declaration) => record.members.push(Member::parse(declaration)?),
+                ("opaque", name) => record.opaque.push(name.into()),
                 ("included", name) => record.included.push(name.into()),
                 ("consulted", rest) => {
                     let (fingerprint, name) = rest.split_once(' ')?;

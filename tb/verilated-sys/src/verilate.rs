@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::layout::Layout;
-use crate::ports::Member;
+use crate::ports::{self, Member};
 use crate::record::Record;
 use crate::{Error, Harness, Spec, Tool, cache};
 
@@ -59,7 +59,8 @@ pub(crate) fn run(
     cache::write(&scratch.join("room"), [0; 64 * 1024])?;
 
     let output = scratch.join(OUTPUT);
-    let members = cache::read(&output.join("Vtop.h"))?.lines().filter_map(Member::parse).collect();
+    let header = cache::read(&output.join("Vtop.h"))?;
+    let members = header.lines().filter_map(Member::parse).collect();
     let included: Vec<String> = inputs(&cache::read(&output.join("Vtop__verFiles.dat"))?)
         .filter(|name| !layout.is_source(name))
         .map(String::from)
@@ -67,7 +68,7 @@ pub(crate) fn run(
     let rivals: BTreeSet<String> = included.iter().flat_map(|name| layout.rivals(name)).collect();
     let consulted =
         rivals.into_iter().map(|name| (fingerprint_as_read(layout, &name, started), name)).collect();
-    Ok(Record { members, included, consulted, object: None })
+    Ok(Record { members, opaque: ports::opaque_names(&header), included, consulted, object: None })
 }
 
 /// A file saved while Verilator ran may differ from what it read, so it gets a fingerprint that never matches.

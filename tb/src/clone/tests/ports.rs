@@ -132,6 +132,8 @@ fn levels_enables_and_optional_ports_of_an_lcd_clone() {
 #[case::misspelt("input sda_i, output sda_pull", "[ports]\nsda_oe = \"sda_pul\"", &["clone.toml:6:", "did you mean `sda_pull`"])]
 #[case::width("input [1:0] sda_i, output sda_oe", "", &["`sda_i` of `top` has 2 bits, but `sda_i` has 1 bit"])]
 #[case::direction("input sda_i, input sda_oe", "", &["is an input, but `sda_oe` is an output"])]
+#[case::unpacked("input sda_i, output sda_oe [1]", "", &["no port for `sda_oe`", "packed vectors: sda_oe"])]
+#[case::unpacked_tie("inout sda, input mode [2]", "[ties]\nmode = 0", &[":6:", "packed vectors: mode"])]
 #[case::undriven("input sda_i, osc_enable, output sda_oe", "", &["nothing drives the input `osc_enable`", "`osc_en = "])]
 #[case::tie_too_large("input sda_i, mode, output sda_oe", "[ties]\nmode = 2", &[":6:", "2 does not fit in `mode`"])]
 #[case::tied_output("input sda_i, output sda_oe", "[ties]\nsda_oe = 0", &[":6:", "is not an input"])]
