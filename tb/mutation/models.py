@@ -5,7 +5,8 @@ import json
 import os
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,10 +19,9 @@ TREE = WORK / "tree"
 LEAST_PERCENT = 95
 UNVIABLE, MISSED = "unviable", "missed"
 OWN, LOCKSTEP = "killed by the models' tests", "killed in lockstep"
-# Each is a run of the bench's tests, the quickest first.
-LOCKSTEP_TESTS = ["drivers::", "check::the_bundled_clones_pass"]
+CHIPS = {manifest.stem for manifest in ROOT.glob("rtl/ht16*/*.toml")}
 # A mutant that loops is stopped by these. Seconds are of processor time, so that load does not count as a kill.
-OWN_SECONDS, LOCKSTEP_SECONDS, MOST_BYTES = 10, 150, 4 << 30
+OWN_SECONDS, LOCKSTEP_SECONDS, MOST_BYTES = 10, 60, 4 << 30
 
 Command = list[str]
 
@@ -104,13 +104,14 @@ class Campaign:
             for number in {owners[place] for place in errors & owners.keys()}:
                 self.record(self.mutants[number - 1], UNVIABLE)
 
-    def attack(self, commands: list[Command], seconds: int, fate: str) -> None:
-        if not passes(commands, 0, seconds):
-            sys.exit(f"these fail with no mutant: {commands}")
+    def attack(self, commands: Callable[[str], list[Command]], seconds: int, fate: str) -> None:
+        """`commands` gives the tests for the mutants of a file."""
+        if not passes(commands(""), 0, seconds):
+            sys.exit(f"these fail with no mutant: {commands('')}")
         print(f"{len(self.alive(True))} mutants may be {fate}", file=sys.stderr)
 
         def attack_one(mutant: Mutant) -> None:
-            if not passes(commands, mutant.number, seconds):
+            if not passes(commands(mutant.file), mutant.number, seconds):
                 self.record(mutant, fate)
 
         with ThreadPoolExecutor(self.jobs) as pool:
@@ -129,10 +130,16 @@ class Campaign:
                 self.record(mutant, UNVIABLE if errors else OWN)
 
     def run(self, lockstep: bool) -> None:
-        self.attack([[program, "--test-threads=1"] for program in self.build_all()], OWN_SECONDS, OWN)
+        own_tests = [[program, "--test-threads=1"] for program in self.build_all()]
         if lockstep:
-            (program,), _ = build("ht16-cosim", "../all", "--test=bench")
-            self.attack([[program, name] for name in LOCKSTEP_TESTS], LOCKSTEP_SECONDS, LOCKSTEP)
+            (bench_tests,), _ = build("ht16-cosim", "../all", "--test=bench", "--release")
+
+            def lockstep_tests(file: str) -> list[Command]:
+                chips = CHIPS & {Path(file).stem}
+                return [[bench_tests, "drivers::"], [str(WORK / "all/release/ht16-cosim"), "first-failure", *chips]]
+
+            self.attack(lockstep_tests, LOCKSTEP_SECONDS, LOCKSTEP)
+        self.attack(lambda _: own_tests, OWN_SECONDS, OWN)
         self.attack_one_by_one()
 
 
@@ -146,6 +153,10 @@ def main() -> int:
     campaign.run(lockstep=not options.quick)
 
     print(*(f"missed: {name}" for name, fate in campaign.fates.items() if fate == MISSED), sep="\n")
+    parts: dict[str, Counter[str]] = defaultdict(Counter)
+    for each in campaign.mutants:
+        parts[Path(each.file).parts[2] if each.body else "a build each"][campaign.fates[each.name]] += 1
+    print(*(f"{part}: {dict(fates)}" for part, fates in sorted(parts.items())), sep="\n")
     counts = Counter(campaign.fates.values())
     print(*(f"{count:5} {fate}" for fate, count in counts.most_common()), sep="\n")
     percent = 100 - 100 * counts[MISSED] / (counts.total() - counts[UNVIABLE])

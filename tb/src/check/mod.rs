@@ -34,7 +34,7 @@ use progress::Progress;
 
 pub(crate) use diagnose::{blame, describe, other_reading};
 pub(crate) use merge::merge;
-pub(crate) use referee::referee;
+pub(crate) use referee::{any_case_fails, referee};
 pub(crate) use repeat::{run_command, run_options};
 pub(crate) use subject::{Subject, Variant};
 

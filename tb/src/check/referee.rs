@@ -1,20 +1,33 @@
-//! Plays chosen cases of the default check up to the first failure, with no shrinking. `scripts/mutate` drives it.
-//!
-//! A request is a line: `exact` or `datasheet`, then the names of cases. The answer is a line for each
-//! case played, `passed NAME MICROSECONDS` or `failed NAME SYMPTOM`, and then `end`. The clone is calibrated anew for each
-//! request, since it may have become another mutant meanwhile.
+//! Plays cases of the default check up to the first failure, with no shrinking, for the mutation scripts.
 
 use std::collections::HashMap;
 use std::io::{BufRead, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::progress::Progress;
 use super::schedule::Cases;
-use super::{Check, Subject, Variant};
+use super::{Check, Subject, Variant, subject};
 use crate::Error;
 use crate::bench::Bench;
 
+/// Whether the default check of these targets has a case that fails.
+pub(crate) fn any_case_fails(targets: Vec<PathBuf>) -> Result<bool, Error> {
+    let check = targets.into_iter().fold(Check::new().jobs(1), Check::target);
+    let subjects = subject::build_all(&check, &Progress::new(false))?;
+    let all: Vec<_> = subjects.iter().map(|subject| Cases::new(&check, subject)).collect();
+    // From the end, where the cheap random cases are, and by turns, since a fault may be one chip's alone.
+    let turns = 1..=all.iter().map(Cases::count).max().unwrap_or(0);
+    let mut order = turns
+        .flat_map(|turn| all.iter().filter_map(move |cases| Some((cases, cases.count().checked_sub(turn)?))));
+    Ok(order.any(|(cases, number)| cases.play(&cases.get(number)).failure.is_some()))
+}
+
 /// Answers requests until there are no more.
+///
+/// A request is a line: `exact` or `datasheet`, then the names of cases. The answer is a line for each
+/// case played, `passed NAME MICROSECONDS` or `failed NAME SYMPTOM`, and then `end`. The clone is calibrated anew for each
+/// request, since it may have become another mutant meanwhile.
 pub(crate) fn referee(manifest: &Path, requests: impl BufRead, mut answers: impl Write) -> Result<(), Error> {
     let mut subject = Subject::build(Variant::of_manifest(manifest)?, &[], false, false)?;
     for request in requests.lines() {

@@ -64,6 +64,11 @@ enum Command {
     Referee {
         manifest: std::path::PathBuf,
     },
+    /// Serves `scripts/mutate-models`; not a stable interface.
+    #[command(hide = true)]
+    FirstFailure {
+        targets: Vec<std::path::PathBuf>,
+    },
 }
 
 fn dispatch(command: Command) -> Result<Verdict, Error> {
@@ -82,6 +87,9 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Referee { manifest } => {
             crate::check::referee(&manifest, std::io::stdin().lock(), std::io::stdout())
                 .map(|()| Verdict::Agreed)
+        }
+        Command::FirstFailure { targets } => {
+            Ok(if crate::check::any_case_fails(targets)? { Verdict::Differed } else { Verdict::Agreed })
         }
     }
 }
