@@ -102,6 +102,8 @@ fn only_plays_the_cases_that_it_names_and_says_so() {
 }
 
 #[rstest]
-fn completions_know_the_commands(#[values("bash", "zsh", "fish")] shell: &str) {
-    Scratch::new().run(&format!("completions {shell}")).ends(0, "snapshot");
+fn completions_know_the_public_commands(#[values("bash", "zsh", "fish")] shell: &str) {
+    let ran = Scratch::new().run(&format!("completions {shell}"));
+    ran.ends(0, "snapshot");
+    assert!(!ran.out.contains("referee"), "a hidden command is offered");
 }

@@ -18,8 +18,15 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    // clap_complete would offer the hidden commands too.
+    let public = Cli::command()
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set())
+        .cloned()
+        .collect::<Vec<_>>();
+    let mut program = clap::Command::new("ht16-cosim").version(env!("CARGO_PKG_VERSION")).subcommands(public);
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "ht16-cosim", &mut script);
+    clap_complete::generate(args.shell, &mut program, "ht16-cosim", &mut script);
     files::print(String::from_utf8_lossy(&script))?;
     Ok(Verdict::Agreed)
 }
