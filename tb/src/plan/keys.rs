@@ -73,7 +73,8 @@ fn held_across_modes(s: &mut Script) {
         let group: Vec<_> = keys.iter().copied().filter(|key| key >> digit & 1 == value).collect();
         s.press(&group).frames(210).poll();
         for (turn, mode) in (0..4).zip(modes.iter().rev().cycle()) {
-            s.mode(mode).frames(210 + 7 * turn + digit).poll();
+            // A key that the mode gives back may be reported neither a scan early nor a scan late.
+            s.mode(mode).frames(110 + 7 * turn + digit).poll().frames(100).poll();
         }
         s.release(&group);
     }
