@@ -2,7 +2,7 @@
 
 fn main() {
     // Naming a folder that is absent would rebuild every time.
-    for folder in ["rtl", "vectors"].into_iter().filter(|folder| std::path::Path::new(folder).exists()) {
+    for folder in ["vectors"].into_iter().filter(|folder| std::path::Path::new(folder).exists()) {
         println!("cargo::rerun-if-changed={folder}");
     }
 }

@@ -1,7 +1,9 @@
 //! One variant of a chip: its package, its readings and its choices at open points.
 
 use crate::chip::{Chip, Pinout};
+use crate::omits::Omits;
 use crate::rule::Rule;
+use crate::view::{Job, Settings, View};
 
 /// A named choice between variants of a chip.
 #[derive(Debug)]
@@ -32,13 +34,15 @@ const MAX_OPTIONS: usize = 8;
 pub struct Config {
     /// The chip.
     pub chip: &'static Chip,
+    /// What the design leaves out.
+    pub omits: Omits,
     choices: [u8; MAX_OPTIONS],
 }
 
 impl Config {
     /// The chip with every option at its default.
     pub const fn new(chip: &'static Chip) -> Self {
-        Self { chip, choices: [0; MAX_OPTIONS] }
+        Self { chip, omits: Omits::NOTHING, choices: [0; MAX_OPTIONS] }
     }
 
     /// Sets a package or a reading by name, in any letter case. The error says what would have been accepted.
@@ -80,7 +84,33 @@ impl Config {
 
     /// The pins, keys and straps that this variant has.
     pub fn pinout(&self) -> Pinout {
-        (self.chip.pinout)(self)
+        self.omits.narrow((self.chip.pinout)(self))
+    }
+
+    /// Leaves out what one word of a manifest's `omits` names. Set the package first.
+    pub fn omit(&mut self, word: &str) -> Result<(), String> {
+        self.omits.add(word, &(self.chip.pinout)(self))
+    }
+
+    /// What is left out, in the words of a manifest's `omits`.
+    pub fn omitted(&self) -> Vec<String> {
+        self.omits.words(&(self.chip.pinout)(self))
+    }
+
+    /// What the settings ask of the pins that this variant has.
+    pub fn view(&self, settings: &Settings) -> View {
+        let mut view = (self.chip.view)(self, settings);
+        if self.omits != Omits::NOTHING {
+            let kept = !self.omits.pins;
+            view.segments &= kept;
+            view.shared.iter_mut().for_each(|group| group.value &= kept);
+            view.jobs.retain(|(pin, job)| {
+                kept >> pin & 1 == 1 && !(self.omits.keys && matches!(job.value, Job::Interrupt { .. }))
+            });
+            let mut keys = (self.chip.pinout)(self).keys.into_iter();
+            view.key_bits.retain(|_| keys.next().is_some_and(|key| self.omits.has_key(key.link)));
+        }
+        view
     }
 }
 

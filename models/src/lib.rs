@@ -23,6 +23,9 @@
 //! assert_eq!(keys, [1, 0, 0, 0, 0, 0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The items at the top level are kept from release to release. The four modules are the interface to the other crates
+//! of the bench, which are released together with this one; they may change in any release.
 
 mod board;
 mod chip;
@@ -30,27 +33,35 @@ mod chips;
 mod config;
 mod machine;
 mod model;
+mod omits;
 mod picture;
 mod pins;
+pub mod predictor;
 mod requirements;
 mod rule;
-mod spec;
 mod view;
 
 pub use model::{Builder, BusError, Error, Model, Pixel};
 pub use pins::PinState;
 
-/// What `ht16-cosim` shares with the models. It may change in any release; the two crates are released together.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::board::Board;
+/// Each chip as data: its ports, commands, variants and requirements, and what its settings ask of the pins.
+pub mod description {
     pub use crate::chip::*;
-    pub use crate::chips::{CHIPS, find_chip};
+    pub use crate::chips::{CHIPS, chip_named, find_chip};
     pub use crate::config::{ChipOption, Config, OptionKind};
-    pub use crate::machine::Machine;
+    pub use crate::omits::Omits;
+    pub use crate::rule::{Kind, Needs, Requirement, Rule};
+    pub use crate::view::*;
+}
+
+/// The state of pins, RAM and the board at one moment.
+pub mod state {
+    pub use crate::board::Board;
     pub use crate::picture::{Bits, Picture};
     pub use crate::pins::{PinState, Pins, ones};
-    pub use crate::rule::{Kind, Needs, Requirement, Rule};
-    pub use crate::spec::{Advice, Certainty, Pace, Promise, Remark, Spec};
-    pub use crate::view::*;
+}
+
+/// The tick-exact model, which follows this project's timing where the datasheets leave it open.
+pub mod exact {
+    pub use crate::machine::Machine;
 }

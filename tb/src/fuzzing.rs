@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use ht16_waves::{Capture, DecodeOptions, decode_text};
+use ht16_base::Error;
+use ht16_base::text::decode_text;
+use ht16_sim::Manifest;
+use ht16_waves::{Capture, DecodeOptions};
 
-use crate::Error;
-use crate::clone::Manifest;
 use crate::sequence::Sequence;
 use crate::snapshot::{Snapshot, compare};
 

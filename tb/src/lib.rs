@@ -4,10 +4,7 @@ mod bench;
 mod bus;
 mod check;
 mod cli;
-mod clone;
 pub mod driver;
-mod error;
-mod files;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
@@ -21,11 +18,10 @@ mod replay;
 mod report;
 mod sequence;
 mod snapshot;
-mod time;
 mod vectors;
 
 pub use check::{Check, Report};
-pub use error::Error;
+pub use ht16_base::Error;
 
 /// Runs the `ht16-cosim` program on this process's arguments.
 #[doc(hidden)]

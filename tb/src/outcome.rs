@@ -1,9 +1,9 @@
 //! The result of a check, as plain data. It is the JSON format, and every report is made from it.
 
+use ht16_base::time::Ps;
 use serde::{Deserialize, Serialize};
 
 use crate::panel::Panel;
-use crate::time::Ps;
 
 /// The version of the JSON format.
 pub(crate) const FORMAT: u32 = 1;

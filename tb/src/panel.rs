@@ -1,6 +1,7 @@
 //! A picture of the panel, for people to look at.
 
-use ht16_models::internal::{Drive, Picture, Pinout, View, ones};
+use ht16_models::description::{Drive, Pinout, View};
+use ht16_models::state::{Picture, ones};
 use serde::{Deserialize, Serialize};
 
 /// What each pixel of the current mode shows.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use ht16_cosim::Check;
-use ht16_models::internal::{CHIPS, Kind};
+use ht16_models::description::{CHIPS, Kind};
 use serde::Deserialize;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");

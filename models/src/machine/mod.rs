@@ -60,7 +60,7 @@ impl Machine {
     pub fn new(config: &Config) -> Self {
         let (chip, pinout) = (config.chip, config.pinout());
         let settings = Settings::new(chip);
-        let view = (chip.view)(config, &settings);
+        let view = config.view(&settings);
         let blank = if chip.reset_clears_ram { Bits::known(0) } else { Bits::UNKNOWN };
         let ram = vec![blank; chip.ram_len.into()];
         let mut machine = Self {
@@ -282,7 +282,7 @@ impl Machine {
     /// Brings the rest of the state into line with changed settings.
     fn apply_settings(&mut self) {
         let old_layout = self.view.layout.value;
-        self.view = (self.config.chip.view)(&self.config, &self.settings);
+        self.view = self.config.view(&self.settings);
         self.idle_ticks = 0;
         if self.view.layout.value != old_layout {
             self.picture = Picture::of(self.view.layout.value, &self.ram);

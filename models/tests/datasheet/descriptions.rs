@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ht16_models::internal::{
-    Bits, CHIPS, Config, Kind, Needs, OptionKind, PinState, Pins, PortRole, find_chip,
-};
+use ht16_models::description::{CHIPS, Config, Kind, Needs, OptionKind, PortRole, find_chip};
+use ht16_models::state::{Bits, PinState, Pins};
 use rstest::rstest;
 
 use crate::rig::{Rig, config};
@@ -102,7 +101,7 @@ fn a_layout_maps_one_bit_to_each_pixel_and_nothing_past_its_ram(#[case] chip: &s
         pixels.extend(here);
     }
     pixels.sort_unstable();
-    let segments = ht16_models::internal::ones(view.segments);
+    let segments = ht16_models::state::ones(view.segments);
     let expected: Vec<_> =
         (0..layout.commons.len() as u8).flat_map(|com| segments.clone().map(move |pin| (com, pin))).collect();
     assert_eq!(pixels, expected);

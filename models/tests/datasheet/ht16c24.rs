@@ -1,7 +1,7 @@
 //! The HT16C24's oscillator, blink and voltage commands.
 
 use ht16_models::PinState;
-use ht16_models::internal::Drive;
+use ht16_models::description::Drive;
 use rstest::rstest;
 
 use crate::rig::{HIGH, Rig, Z};

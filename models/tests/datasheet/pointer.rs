@@ -1,6 +1,6 @@
 //! Addresses, the pointer and command decoding, on every chip.
 
-use ht16_models::internal::Bits;
+use ht16_models::state::Bits;
 use rstest::rstest;
 
 use crate::rig::Rig;

@@ -1,6 +1,8 @@
 //! Drives a `Machine` with transfers that take no time, and looks at it a tick at a time.
 
-use ht16_models::internal::{Bits, Config, Machine, PinState, Pinout, find_chip, ones};
+use ht16_models::description::{Config, Pinout, find_chip};
+use ht16_models::exact::Machine;
+use ht16_models::state::{Bits, PinState, ones};
 
 pub const HIGH: PinState = PinState::HIGH;
 pub const LOW: PinState = PinState::LOW;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ht16_models::internal::{CHIPS, CommandKind, Config, Drive, Job, OptionKind, Rule, View};
+use ht16_models::description::{CHIPS, CommandKind, Config, Drive, Job, OptionKind, Rule, View};
 use rstest::rstest;
 
 use crate::rig::{Rig, variants};

@@ -2,13 +2,13 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use ht16_models::internal::{CommandKind, OptionKind, Rule, Settings, View};
+use ht16_base::time::{Ps, US, show};
+use ht16_models::description::{CommandKind, OptionKind, Rule, Settings, View};
 
 use super::{Bench, Observer, Play, Player, Rate, Sample};
 use crate::judge::FrameFinder;
 use crate::plan;
 use crate::sequence::{Sequence, Step, Transfer};
-use crate::time::{Ps, US, show};
 
 /// The frames to run for, at the slowest legal rate: three for latency, and then time for two whole ones.
 const FRAMES: f64 = 6.5;
@@ -43,7 +43,7 @@ impl Bench {
             chip.command_of(CommandKind::System).expect("every chip has a system command");
         let mut settings = Settings::new(chip);
         settings.set(system, command.used);
-        let view = (chip.view)(&self.config, &settings);
+        let view = self.config.view(&settings);
         let frame = view.frame.value;
         let wait = (FRAMES * frame.limits_us.1) as Ps * US;
 

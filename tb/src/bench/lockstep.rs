@@ -1,14 +1,16 @@
 //! One powered life of a clone, with the monitor and both judges following it.
 
-use ht16_models::internal::{Board, Config, Pinout, Rule, Spec, View, ones};
+use ht16_base::time::{MS, Ps, US};
+use ht16_models::description::{Config, Pinout, Rule, View};
+use ht16_models::predictor::Predictor;
+use ht16_models::state::{Board, ones};
+use ht16_sim::{Fill, Halt};
 
 use super::wiring::Wired;
 use super::{Bench, ByteRole, Decoded, Observer, Play, Rate, Sample};
 use crate::bus::{BusEvent, Edge, Monitor, Signal};
-use crate::clone::{Fill, Halt};
 use crate::judge::{Checked, DatasheetJudge, ExactJudge, Fault, Meter, Tally};
 use crate::sequence::Line;
-use crate::time::{MS, Ps, US};
 
 /// How long reset is held: a few ticks, for a clone whose registers all wait for one.
 const RESET: Ps = 100 * US;
@@ -148,7 +150,7 @@ impl<'a> Lockstep<'a> {
         self.exact.model.view()
     }
 
-    pub fn pins(&self) -> &ht16_models::internal::Pins {
+    pub fn pins(&self) -> &ht16_models::state::Pins {
         &self.wired.pins
     }
 
@@ -171,7 +173,7 @@ impl<'a> Lockstep<'a> {
         &mut self,
         around: &mut Surroundings,
         change: impl Fn(&mut Board),
-        tell: impl FnOnce(&mut Spec),
+        tell: impl FnOnce(&mut Predictor),
     ) -> Result<(), Stop> {
         self.run_model(around, self.wired.clock);
         change(&mut self.wired.board);

@@ -3,14 +3,16 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use ht16_models::internal::{CHIPS, Config, Machine, PinState, Pins, View};
+use ht16_base::time::{MS, Ps, SECOND};
+use ht16_models::description::{CHIPS, Config, View};
+use ht16_models::exact::Machine;
+use ht16_models::state::{PinState, Pins};
 use rstest::rstest;
 
 use super::{Bench, Observer, Play, Rate, Sample};
 use crate::check::{Subject, Variant};
 use crate::judge::{FrameFinder, Meter, share_of_supply};
 use crate::sequence::Sequence;
-use crate::time::{MS, Ps, SECOND};
 
 fn bench(name: &str) -> &'static Bench {
     static BENCHES: [OnceLock<Bench>; 4] = [const { OnceLock::new() }; 4];

@@ -10,15 +10,15 @@ mod wiring;
 
 use std::path::Path;
 
-use ht16_models::internal::{Config, OptionKind};
+use ht16_base::Error;
+use ht16_base::time::Clock;
+use ht16_models::description::{Config, OptionKind};
+use ht16_sim::Design;
 pub(crate) use lockstep::Stop;
 pub(crate) use played::*;
 pub(crate) use player::Player;
 
-use crate::Error;
-use crate::clone::Design;
 use crate::sequence::Sequence;
-use crate::time::Clock;
 
 /// How fast an idle bus is simulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

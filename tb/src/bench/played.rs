@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use ht16_models::internal::{Pins, Rule};
+use ht16_base::time::Ps;
+use ht16_models::description::Rule;
+use ht16_models::state::Pins;
 
 use crate::panel::Panel;
-use crate::time::Ps;
 
 /// The result of playing one sequence. Play stops at the first failure.
 #[derive(Clone, Debug, Default)]

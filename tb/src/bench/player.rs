@@ -1,15 +1,15 @@
 //! Plays a sequence's steps, and compares the values written in it.
 
-use ht16_models::internal::{Config, Job, Picture, PinState, Pinout, Rule, ones};
+use ht16_base::time::{MS, Ps, scaled};
+use ht16_models::description::{Config, Job, Pinout, Rule};
+use ht16_models::state::{Picture, PinState, ones};
 
 use super::lockstep::{Lockstep, Stop, Surroundings};
 use super::{Bench, ByteRole, Failure, Observer, Play, Played};
 use crate::bus::{Controller, Edge, Grid};
-use crate::clone;
 use crate::judge::{Fault, Tally, ack_word};
 use crate::panel::Panel;
 use crate::sequence::{Answer, Fill, Sequence, Step, Transfer};
-use crate::time::{MS, Ps, scaled};
 
 /// How long the datasheets ask a controller to wait after power-on.
 const READY: Ps = MS;
@@ -21,7 +21,7 @@ pub(crate) struct Player<'a, 'o> {
     controller: Controller,
     grid: Grid,
     edges: Vec<Edge>,
-    fill: clone::Fill,
+    fill: ht16_sim::Fill,
     /// When the clone was last given something to act on.
     active_at: Ps,
     step: usize,
@@ -78,9 +78,9 @@ impl<'a, 'o> Player<'a, 'o> {
             output: String::new(),
         };
         let fill = match fill {
-            Fill::Zeros => clone::Fill::Zeros,
-            Fill::Ones => clone::Fill::Ones,
-            Fill::Noise(seed) => clone::Fill::Noise(seed),
+            Fill::Zeros => ht16_sim::Fill::Zeros,
+            Fill::Ones => ht16_sim::Fill::Ones,
+            Fill::Noise(seed) => ht16_sim::Fill::Noise(seed),
         };
         let controller = Controller::new(grid);
         Self {

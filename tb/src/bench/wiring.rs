@@ -1,9 +1,8 @@
 //! The clone on its board: its clock, its oscillator pulses, and the keys and straps that feed back into it.
 
-use ht16_models::internal::{Board, Pins};
-
-use crate::clone::{Dut, Halt, Strobe};
-use crate::time::Clock;
+use ht16_base::time::Clock;
+use ht16_models::state::{Board, Pins};
+use ht16_sim::{Dut, Halt, Strobe};
 
 pub(super) struct Wired {
     pub dut: Dut,

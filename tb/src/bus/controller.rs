@@ -2,9 +2,10 @@
 //!
 //! These chips never stretch the clock and the controller goes on after a NACK, so the edges do not depend on the target.
 
+use ht16_base::time::{NS, Ps, US};
+
 use super::Timing;
 use crate::sequence::{Answer, Line, Transfer};
-use crate::time::{NS, Ps, US};
 
 /// The quiet time on both sides of a spike, and before a tick under the exact judge.
 const CLEARANCE: Ps = US;

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use ht16_models::internal::Rule;
+use ht16_base::time::{NS, Ps, US, show};
+use ht16_models::description::Rule;
 
 use super::timing::{MIN_PERIOD, OUTPUT_VALID};
 use crate::bench::ByteRole;
 use crate::judge::Fault;
-use crate::time::{NS, Ps, US, show};
 
 const LONGEST_SPIKE: Ps = 50 * NS;
 /// A time this close to its limit counts as a corner of the timing table.

@@ -1,10 +1,10 @@
-use ht16_models::internal::Rule;
+use ht16_base::time::{NS, Ps, US};
+use ht16_models::description::Rule;
 use rstest::rstest;
 
 use super::*;
 use crate::bench::ByteRole;
 use crate::sequence::{Answer, Line, Spike, Transfer};
-use crate::time::{NS, Ps, US};
 
 const GRID: Grid = Grid { clock: 83_333, tick: None };
 

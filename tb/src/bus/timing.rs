@@ -1,6 +1,6 @@
 //! The parameters of the datasheets' I2C timing table.
 
-use crate::time::{NS, Ps, SECOND, show};
+use ht16_base::time::{NS, Ps, SECOND, show};
 
 /// The longest that a target may take from SCL's fall to valid data.
 pub(crate) const OUTPUT_VALID: Ps = 900 * NS;

@@ -4,20 +4,21 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use ht16_models::internal::Rule;
+use ht16_base::{Error, files};
+use ht16_models::description::Rule;
+use ht16_sim::{Coverage, Design};
 
 use super::diagnose::{Diagnosis, diagnose};
 use super::progress::Progress;
 use super::schedule::Cases;
-use super::select::{self, Inquiry};
+use super::select::Inquiry;
 use super::tally::{Tally, is_hang};
-use super::{Check, Subject, pool, requirements, run_command};
-use crate::clone::{Coverage, Design};
+use super::{Check, Subject, pool, requirements, run_command, select};
 use crate::outcome::{
     CoverageOutcome, FORMAT, FailureOutcome, FileCoverage, Finding, NoteOutcome, Outcome, ShardData,
     ShardTarget, Status, Suspect, TargetOutcome,
 };
-use crate::{Error, files, report};
+use crate::report;
 
 /// This program's name among the tools.
 pub(super) const PROGRAM: &str = env!("CARGO_PKG_NAME");

@@ -1,17 +1,18 @@
 //! From a failing case to a short sequence that `run` repeats, and what to tell the user about it.
 
-use ht16_models::internal::{OptionKind, Rule};
+use ht16_base::Error;
+use ht16_base::time::SECOND;
+use ht16_models::description::{OptionKind, Rule};
 
 use super::Subject;
 use super::schedule::Cases;
 use super::tally::is_hang;
-use crate::Error;
 use crate::bench::{Failure, Play, Played, Rate};
 use crate::judge::oddity;
 use crate::outcome::FailureOutcome;
-use crate::random::{self, Budget};
+use crate::random;
+use crate::random::Budget;
 use crate::sequence::{Answer, Sequence, Step};
-use crate::time::SECOND;
 
 const HURRIED_BUDGET: Budget = Budget { plays: 400, simulated: 30 * SECOND };
 const TRUE_RATE_BUDGET: Budget = Budget { plays: 300, simulated: 5 * SECOND };

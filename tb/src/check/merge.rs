@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::assemble::{self, PROGRAM};
-use super::out_dir::{self, RESULTS};
-use super::{Report, run_command, select};
-use crate::clone::Coverage;
+use ht16_base::{Error, files};
+use ht16_sim::Coverage;
+
+use super::assemble::PROGRAM;
+use super::out_dir::RESULTS;
+use super::{Report, assemble, out_dir, run_command, select};
 use crate::outcome::{FailureOutcome, NoteOutcome, Outcome, ShardData, TargetOutcome};
-use crate::{Error, files};
 
 /// How many missing shards an error names.
 const MOST_NAMED: usize = 10;

@@ -27,16 +27,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Error;
-use crate::outcome::{Outcome, RequirementStatus, Status};
-use crate::report::{self, Style, terminal};
-use progress::Progress;
-
 pub(crate) use diagnose::{blame, describe, other_reading};
+use ht16_base::Error;
 pub(crate) use merge::merge;
+use progress::Progress;
 pub(crate) use referee::{any_case_fails, referee};
 pub(crate) use repeat::{run_command, run_options};
 pub(crate) use subject::{Subject, Variant};
+
+use crate::outcome::{Outcome, RequirementStatus, Status};
+use crate::report;
+use crate::report::{Style, terminal};
 
 /// Checks clones against their datasheets, as `ht16-cosim check` does.
 ///

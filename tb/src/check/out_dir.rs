@@ -4,8 +4,10 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use ht16_base::{Error, files};
+
 use crate::outcome::{FORMAT, FailureOutcome, Outcome};
-use crate::{Error, files, report};
+use crate::report;
 
 pub(super) const RESULTS: &str = "results.json";
 const LCOV: &str = "coverage.lcov";

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use crate::Error;
+use ht16_base::Error;
 
 /// As much as a main thread has, since a large design's code needs it.
 const STACK_BYTES: usize = 8 << 20;

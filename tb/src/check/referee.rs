@@ -5,10 +5,11 @@ use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use ht16_base::Error;
+
 use super::progress::Progress;
 use super::schedule::Cases;
 use super::{Check, Subject, Variant, subject};
-use crate::Error;
 use crate::bench::Bench;
 
 /// Whether the default check of these targets has a case that fails.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ht16_models::internal::{Kind, Needs, PortRole, Rule};
+use ht16_models::description::{Kind, Needs, PortRole, Rule};
 
 use super::Subject;
 use crate::outcome::{RequirementOutcome, RequirementStatus, TargetOutcome};

@@ -4,18 +4,20 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use ht16_models::internal::Rule;
+use ht16_base::Error;
+use ht16_models::description::Rule;
 
-use super::pool::{self, lock};
+use super::pool::lock;
 use super::progress::Progress;
 use super::tally::Tally;
-use super::{Check, Subject};
+use super::{Check, Subject, pool};
 use crate::bench::{Play, Played, Rate};
 use crate::sequence::Sequence;
-use crate::{Error, plan, random};
+use crate::{plan, random};
 
 /// The default number of random cases, for a clone whose idle time can be hurried and for one whose cannot.
 const CASES_WITH_OSC_EN: u64 = 200;

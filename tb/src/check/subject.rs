@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use ht16_models::internal::{CHIPS, Chip, Config, OptionKind, find_chip};
+use ht16_base::{Error, nearest};
+use ht16_models::description::{CHIPS, Chip, Config, OptionKind, find_chip};
+use ht16_sim::{BuildOptions, Design, Manifest};
 
 use super::progress::Progress;
 use super::{Check, pool, run_options};
-use crate::Error;
 use crate::bench::Bench;
-use crate::clone::{BuildOptions, Design, Manifest};
-use crate::error::nearest;
 
 /// One variant of one clone, not yet built.
 pub(crate) struct Variant {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use ht16_models::internal::Rule;
+use ht16_base::time::NS;
+use ht16_models::description::Rule;
 
 use crate::bench::{Failure, Played};
 use crate::outcome::Suspect;
-use crate::time::NS;
 
 /// Each hang costs seconds, so after this many a clone gets no more cases.
 const MOST_HANGS: u32 = 4;

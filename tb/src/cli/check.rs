@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::value_parser;
+use ht16_base::{Error, files};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::Verdict;
 use crate::outcome::Status;
 use crate::report::{Style, terminal};
-use crate::{Check, Error, Report, files};
+use crate::{Check, Report};
 
 pub(super) const DEFAULT_OUT: &str = "ht16-out";
 const MAX_SHARDS: u32 = 100_000;

@@ -2,9 +2,9 @@
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use ht16_base::{Error, files};
 
 use super::{Cli, Verdict};
-use crate::{Error, files};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]

@@ -1,12 +1,13 @@
 //! `decode`: lists the I2C transfers in a capture.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io;
+use std::io::{BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
 
+use ht16_base::Error;
 use ht16_waves::{AddressBits, Capture, DecodeOptions, SampleRate, Time};
 
 use super::Verdict;
-use crate::Error;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use ht16_base::{Error, files};
 use ht16_waves::{Alignment, DiffOptions, DontCare, Rename, Time, Waveform};
 
 use super::Verdict;
 use super::replay::ChipArgs;
-use crate::meaning::{self, Dump, Names};
+use crate::meaning;
+use crate::meaning::{Dump, Names};
 use crate::report::Style;
-use crate::{Error, files};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,11 +1,11 @@
 //! `doctor`: says which tools were found and what to install, and tries a build.
 
-use ht16_models::internal::CHIPS;
+use ht16_base::{Error, files};
+use ht16_models::description::CHIPS;
+use ht16_sim::{BuildOptions, Design, Fill, Manifest, Strobe};
 use verilated_sys::Tool;
 
 use super::{Verdict, init};
-use crate::clone::{self, BuildOptions, Design, Fill, Manifest, Strobe};
-use crate::{Error, files};
 
 /// Says which tools were found and what to install, and tries a small build
 #[derive(clap::Args)]
@@ -15,14 +15,14 @@ pub(crate) struct Args {}
 pub(crate) fn run(Args {}: Args) -> Result<Verdict, Error> {
     let describe = |tool: Tool| format!("{} ({})", tool.version(), tool.path().display());
     let needed = [
-        ("Verilator", clone::find_verilator().map(describe)),
-        ("C++ compiler", clone::find_compiler().map(describe)),
+        ("Verilator", ht16_sim::find_verilator().map(describe)),
+        ("C++ compiler", ht16_sim::find_compiler().map(describe)),
         ("build cache", writable_cache()),
     ];
     for (name, found) in &needed {
         report(name, found, "problem")?;
     }
-    report("GHDL", &clone::find_ghdl().map(describe), "optional")?;
+    report("GHDL", &ht16_sim::find_ghdl().map(describe), "optional")?;
     if needed.iter().all(|(_, found)| found.is_ok()) {
         let trial = trial_build();
         report("trial build", &trial, "problem")?;
@@ -42,13 +42,13 @@ fn report(name: &str, found: &Result<String, Error>, if_absent: &str) -> Result<
 }
 
 fn writable_cache() -> Result<String, Error> {
-    let cache = clone::cache()?;
-    cache.scratch()?;
+    let cache = ht16_sim::cache()?;
+    ht16_sim::scratch()?;
     Ok(cache.folder().display().to_string())
 }
 
 fn trial_build() -> Result<String, Error> {
-    let folder = clone::cache()?.scratch()?;
+    let folder = ht16_sim::scratch()?;
     let [manifest, _] = init::write_clone(CHIPS[0], folder.path())?;
     let design = Design::build(&Manifest::load(&manifest)?, &BuildOptions::default())?;
     let mut dut = design.instantiate(Fill::Zeros, None).map_err(Error::new)?;

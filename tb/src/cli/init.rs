@@ -3,12 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ht16_models::internal::{Chip, OptionKind, PortRole};
+use ht16_base::{Error, files};
+use ht16_models::description::{Chip, OptionKind, PortRole, chip_named};
+use ht16_sim::{Direction, Signal, standard_ports};
 
 use super::Verdict;
-use crate::clone::{Direction, Signal, standard_ports};
-use crate::error::chip_named;
-use crate::{Error, files};
 
 /// Writes a manifest and an empty module with the right ports
 #[derive(clap::Args)]
@@ -24,8 +23,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
-    let [manifest, module] =
-        write_clone(chip_named(&args.chip)?, &args.dir)?.map(|path| path.display().to_string());
+    let [manifest, module] = write_clone(chip_named(&args.chip).map_err(Error::new)?, &args.dir)?
+        .map(|path| path.display().to_string());
     files::print(format_args!("{manifest}\n{module}\n"))?;
     let is_plain = manifest.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
     let argument = if is_plain { manifest } else { format!("'{}'", manifest.replace('\'', r"'\''")) };

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use ht16_base::Error;
+
 use super::Verdict;
 use super::check::{DEFAULT_OUT, conclude};
-use crate::Error;
 
 /// Joins the results of `check --shard` into one report
 #[derive(clap::Args)]

@@ -16,8 +16,7 @@ mod vectors;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::Error;
+use ht16_base::Error;
 
 /// What a job that could be done found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

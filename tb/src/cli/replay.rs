@@ -3,19 +3,19 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use ht16_models::internal::Config;
+use ht16_base::{Error, files};
+use ht16_models::description::{Config, chip_named};
 use ht16_waves::Time;
 
 use super::Verdict;
 use super::decode::CaptureArgs;
 use crate::bench::Play;
-use crate::check::{self, Subject, Variant};
-use crate::error::chip_named;
+use crate::check::{Subject, Variant};
 use crate::outcome::FailureOutcome;
-use crate::replay::{self, Place, Replay, Scene, Setup, Start};
+use crate::replay::{Place, Replay, Scene, Setup, Start};
 use crate::report::{Style, terminal};
 use crate::sequence::Sequence;
-use crate::{Error, files};
+use crate::{check, replay};
 
 const MOST_DIFFERENCES: usize = 20;
 const EXAMPLES: &str = "\
@@ -88,7 +88,7 @@ fn byte(text: &str) -> Result<u8, Error> {
 impl ChipArgs {
     /// A clone's manifest gives the package and readings, and the options may not contradict it.
     pub(super) fn setup(&self, chip: &str, clone: Option<Config>) -> Result<Setup, Error> {
-        let chip = chip_named(chip)?;
+        let chip = chip_named(chip).map_err(Error::new)?;
         let mut config = clone.filter(|clone| clone.chip == chip).unwrap_or(Config::new(chip));
         for option in &self.options {
             let malformed = || Error::new(format_args!("--option takes NAME=VALUE, not `{option}`"));
@@ -116,7 +116,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         args.clone.as_deref().filter(|target| !is_chip(target)).map(Variant::of_manifest).transpose()?;
     let setup = args.board.setup(&args.chip, own.as_ref().map(|variant| *variant.manifest.config()))?;
     if let Some(name) = args.clone.as_deref().filter(is_chip)
-        && chip_named(&name.to_string_lossy())? != setup.config.chip
+        && chip_named(&name.to_string_lossy()).map_err(Error::new)? != setup.config.chip
     {
         return Err(Error::new(format_args!("--clone {} is not the chip that --chip names", name.display())));
     }

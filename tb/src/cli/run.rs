@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use ht16_base::time::{Ps, SECOND};
+use ht16_base::{Error, files, time};
+
 use super::Verdict;
 use crate::bench::{Play, Played, Rate};
-use crate::check::{self, Subject, Variant};
+use crate::check::{Subject, Variant};
 use crate::outcome::FailureOutcome;
-use crate::report::{self, Style, terminal};
+use crate::report::{Style, terminal};
 use crate::sequence::Sequence;
-use crate::time::{self, Ps, SECOND};
-use crate::{Error, files};
+use crate::{check, report};
 
 /// A longer sequence hurries through an idle bus, where the clone allows it.
 const LONGEST_AT_TRUE_RATE: Ps = 10 * SECOND;

@@ -3,14 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ht16_models::internal::Config;
+use ht16_base::{Error, files};
+use ht16_models::description::Config;
+use ht16_sim::{BuildOptions, Design, Manifest};
 
 use super::{Verdict, target};
 use crate::bench::{Bench, Rate};
-use crate::clone::{BuildOptions, Design, Manifest};
 use crate::sequence::Sequence;
-use crate::snapshot::{self, Snapshot};
-use crate::{Error, files};
+use crate::snapshot;
+use crate::snapshot::Snapshot;
 
 /// Compares a clone's COM, SEG and ROW waveforms with its recorded ones
 #[derive(clap::Args)]

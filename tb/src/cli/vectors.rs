@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
-use ht16_models::internal::Config;
+use ht16_base::time::SECOND;
+use ht16_base::{Error, files, nearest};
+use ht16_models::description::Config;
+use ht16_sim::Manifest;
 
 use super::{Verdict, target};
-use crate::clone::Manifest;
-use crate::error::nearest;
 use crate::sequence::Sequence;
-use crate::time::SECOND;
-use crate::vectors::{self, Case, Set};
-use crate::{Check, Error, files, plan, random};
+use crate::vectors::{Case, Set};
+use crate::{Check, plan, random, vectors};
 
 const DEFAULT_CASES: u64 = 10;
 const MAX_CASES: u64 = 10_000;

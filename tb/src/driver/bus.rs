@@ -3,13 +3,16 @@
 use std::fmt;
 use std::time::Duration;
 
-use embedded_hal::i2c::{self, ErrorKind, ErrorType, I2c, NoAcknowledgeSource, Operation};
-use ht16_models::internal::{Pinout, ones};
+use embedded_hal::i2c;
+use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, NoAcknowledgeSource, Operation};
+use ht16_base::time;
+use ht16_base::time::{NS, Ps, SECOND};
+use ht16_models::description::Pinout;
+use ht16_models::state::ones;
 use ht16_models::{PinState, Pixel};
 
 use crate::bench::{Bench, ByteRole, Played, Player, Stop};
 use crate::sequence::{Answer, Sequence, Step, Transfer};
-use crate::time::{self, NS, Ps, SECOND};
 
 /// The longest that one call may wait, which is also the longest that a sequence may last.
 const LONGEST_WAIT: Ps = 3_600 * SECOND;

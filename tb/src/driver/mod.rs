@@ -21,12 +21,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use bus::{Bus, BusError};
-use ht16_models::internal::{Config, find_chip};
+use ht16_base::Error;
+use ht16_models::description::{Config, find_chip};
 pub use ht16_models::{PinState, Pixel};
 
-use crate::Error;
 use crate::bench::{Play, Played, Rate};
-use crate::check::{self, Subject, Variant};
+use crate::check;
+use crate::check::{Subject, Variant};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
 use crate::sequence::Sequence;

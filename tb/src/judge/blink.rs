@@ -1,10 +1,10 @@
 //! Times the lit and dark halves of a blinking display.
 
-use ht16_models::internal::Rule;
+use ht16_base::time::{MS, Ps, scaled, show};
+use ht16_models::description::Rule;
 
 use super::frame::Target;
 use super::{Checked, Fault, Tally};
-use crate::time::{MS, Ps, scaled, show};
 
 /// Follows the moments at which a pixel that must be lit is driven. They come once a frame in the lit half, and never in the dark.
 pub(super) struct BlinkWatch {

@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use ht16_models::internal::{Picture, Rule};
+use ht16_base::time::Ps;
+use ht16_models::description::Rule;
+use ht16_models::state::Picture;
 
 use super::frame::Target;
 use super::meter::share_of_supply;
 use super::{Checked, Fault, Meter, Tally};
-use crate::time::Ps;
 
 /// The mean voltage allowed, as a share of the LCD voltage. One odd tick in each slot gives twice this.
 const TOLERANCE: f64 = 0.001;

@@ -1,15 +1,17 @@
 //! The datasheet judge: holds the clone's bus answers to the datasheet's promises, and has its pins watched.
 
-use ht16_models::internal::{Advice, Bits, Certainty, Config, Pace, Pinout, Pins, Remark, Rule, Spec, ones};
+use ht16_base::time::Ps;
+use ht16_models::description::{Config, Pinout, Rule};
+use ht16_models::predictor::{Advice, Certainty, Pace, Predictor, Remark};
+use ht16_models::state::{Bits, Pins, ones};
 
 use super::display::DisplayJudge;
 use super::{Checked, Fault, Tally, ack_word};
 use crate::bench::ByteRole;
 use crate::bus::BusEvent;
-use crate::time::Ps;
 
 pub(crate) struct DatasheetJudge<'a> {
-    spec: Spec,
+    spec: Predictor,
     display: DisplayJudge<'a>,
     addressed: bool,
     /// What the address byte in progress must get. The straps may be read again before its acknowledge ends.
@@ -20,7 +22,7 @@ pub(crate) struct DatasheetJudge<'a> {
 impl<'a> DatasheetJudge<'a> {
     /// Begins as reset ends, at `now`. A tick of the clone's oscillator lasts `tick` picoseconds.
     pub fn new(config: &Config, pinout: &'a Pinout, address: u8, tick: f64, aux_mask: u32, now: Ps) -> Self {
-        let spec = Spec::new(config, pinout, address, Pace::measured(tick), now);
+        let spec = Predictor::new(config, pinout, address, Pace::measured(tick), now);
         let display = DisplayJudge::new(config.chip, pinout, &spec, tick, aux_mask, now);
         Self {
             spec,
@@ -31,7 +33,7 @@ impl<'a> DatasheetJudge<'a> {
         }
     }
 
-    pub fn spec(&self) -> &Spec {
+    pub fn spec(&self) -> &Predictor {
         &self.spec
     }
 
@@ -68,7 +70,7 @@ impl<'a> DatasheetJudge<'a> {
     }
 
     /// Does something to the board.
-    pub fn act(&mut self, now: Ps, tally: &mut Tally, action: impl FnOnce(&mut Spec)) -> Checked {
+    pub fn act(&mut self, now: Ps, tally: &mut Tally, action: impl FnOnce(&mut Predictor)) -> Checked {
         self.advance(now, tally)?;
         action(&mut self.spec);
         self.follow(now, tally)

@@ -1,8 +1,9 @@
 //! Holds the clone's pins to what its settings ask of them, whenever those have had time to show.
 
-use ht16_models::internal::{
-    Certainty, Chip, Drive, Picture, PinState, Pinout, Pins, PortRole, Rule, Spec, ones,
-};
+use ht16_base::time::{MS, NS, Ps, SECOND, scaled};
+use ht16_models::description::{Chip, Drive, Pinout, PortRole, Rule};
+use ht16_models::predictor::{Certainty, Predictor};
+use ht16_models::state::{Picture, PinState, Pins, ones};
 
 use super::blink::BlinkWatch;
 use super::frame::{Showing, Target};
@@ -10,7 +11,6 @@ use super::jobs::JobWatch;
 use super::lcd::LcdWatch;
 use super::led::LedWatch;
 use super::{Checked, Fault, Tally};
-use crate::time::{MS, NS, Ps, SECOND, scaled};
 
 /// A frame of latency, one until the display latch loads, and one to spare.
 const LATENCY_FRAMES: Ps = 3;
@@ -70,7 +70,7 @@ impl<'a> DisplayJudge<'a> {
     pub fn new(
         chip: &'static Chip,
         pinout: &'a Pinout,
-        spec: &Spec,
+        spec: &Predictor,
         tick: f64,
         aux_mask: u32,
         now: Ps,
@@ -105,7 +105,7 @@ impl<'a> DisplayJudge<'a> {
     }
 
     /// Time enough to find the start of a frame and judge it; on an LCD, two frames for the mean voltage.
-    pub fn watch_time(&self, spec: &Spec) -> Ps {
+    pub fn watch_time(&self, spec: &Predictor) -> Ps {
         match spec.view() {
             Some(view) if !view.awake && spec.asleep_levels_stated() => self.frame / 4,
             Some(view) if matches!(view.drive, Drive::Lcd { .. }) => scaled(self.frame, 3.15),
@@ -124,7 +124,7 @@ impl<'a> DisplayJudge<'a> {
     }
 
     /// Takes note of what has changed in the promises.
-    pub fn follow(&mut self, now: Ps, spec: &mut Spec) -> Checked {
+    pub fn follow(&mut self, now: Ps, spec: &mut Predictor) -> Checked {
         let flag = spec.flag();
         if flag != self.flag.0 {
             self.flag = (flag, now);
@@ -150,7 +150,7 @@ impl<'a> DisplayJudge<'a> {
         self.finish()
     }
 
-    pub fn pins_changed(&mut self, now: Ps, pins: Pins, spec: &Spec, tally: &mut Tally) -> Checked {
+    pub fn pins_changed(&mut self, now: Ps, pins: Pins, spec: &Predictor, tally: &mut Tally) -> Checked {
         self.take_up_change(now, spec, tally)?;
         self.unrest = (if now < self.unrest.1 + SKEW { self.unrest.0 } else { now }, now);
         if self.changing.is_none() && now > self.unrest.0 + CHATTER {
@@ -162,12 +162,12 @@ impl<'a> DisplayJudge<'a> {
         Ok(())
     }
 
-    pub fn advance(&mut self, now: Ps, spec: &Spec, tally: &mut Tally) -> Checked {
+    pub fn advance(&mut self, now: Ps, spec: &Predictor, tally: &mut Tally) -> Checked {
         self.take_up_change(now, spec, tally)?;
         self.judge_until(self.changing.map_or(now, |(began, _)| began), spec, tally)
     }
 
-    fn take_up_change(&mut self, now: Ps, spec: &Spec, tally: &mut Tally) -> Checked {
+    fn take_up_change(&mut self, now: Ps, spec: &Predictor, tally: &mut Tally) -> Checked {
         if let Some((began, pins)) = self.changing.take_if(|(began, _)| *began + SKEW <= now) {
             self.judge_until(began, spec, tally)?;
             self.shown.0 = pins;
@@ -182,7 +182,7 @@ impl<'a> DisplayJudge<'a> {
         if since == 0 || time >= since + frames * self.frame { flag } else { Certainty::Maybe }
     }
 
-    fn judge_until(&mut self, to: Ps, spec: &Spec, tally: &mut Tally) -> Checked {
+    fn judge_until(&mut self, to: Ps, spec: &Predictor, tally: &mut Tally) -> Checked {
         let from = self.shown.1.max(self.steady_from);
         self.shown.1 = self.shown.1.max(to);
         let Some(view) = spec.view().filter(|_| from < to) else { return Ok(()) };
@@ -242,7 +242,7 @@ impl<'a> DisplayJudge<'a> {
 }
 
 impl Watch {
-    fn new(target: &Target, spec: &Spec, slowness: (f64, f64), from: Ps) -> Self {
+    fn new(target: &Target, spec: &Predictor, slowness: (f64, f64), from: Ps) -> Self {
         let scan = match target.view.drive {
             _ if !target.view.awake && spec.asleep_levels_stated() => ScanWatch::Asleep,
             Drive::Led { sixteenths } => {

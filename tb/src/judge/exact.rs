@@ -1,11 +1,13 @@
 //! The exact judge: runs the model beside the clone, and compares every pin on every tick and every bus bit.
 
-use ht16_models::internal::{Bits, Config, Machine, Pinout, Pins, PortRole, Rule, ones};
+use ht16_base::time::{Clock, Ps};
+use ht16_models::description::{Config, Pinout, PortRole, Rule};
+use ht16_models::exact::Machine;
+use ht16_models::state::{Bits, Pins, ones};
 
 use super::{Fault, Tally, ack_word};
 use crate::bench::ByteRole;
 use crate::bus::BusEvent;
-use crate::time::{Clock, Ps};
 
 /// The clocks after a tick in which a clone's outputs may still change.
 const SETTLING_CLOCKS: u64 = 2;

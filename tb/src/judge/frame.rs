@@ -1,10 +1,11 @@
 //! Finding a clone's own frames in its pins, and what the LED and LCD checks share.
 
-use ht16_models::internal::{Drive, Picture, Pinout, Pins, Rule, View, ones};
+use ht16_base::time::{Ps, US, show};
+use ht16_models::description::{Drive, Pinout, Rule, View};
+use ht16_models::state::{Picture, Pins, ones};
 
 use super::{Checked, Fault, Tally};
 use crate::panel::Panel;
-use crate::time::{Ps, US, show};
 
 /// How far past a limit a frame may be, since a clone divides a real clock to reach it.
 const ROUNDING: f64 = 0.005;
@@ -115,7 +116,7 @@ impl Target<'_> {
         for (mask, state) in
             [(commons & !self.view.floating_asleep, self.view.asleep.0), (segments, self.view.asleep.1)]
         {
-            if let ht16_models::internal::PinState::Level(level) = state {
+            if let ht16_models::state::PinState::Level(level) = state {
                 asleep.drive(mask, level);
             }
         }

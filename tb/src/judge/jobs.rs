@@ -1,10 +1,12 @@
 //! Watches the shared pins that have a job of their own: INT, LED outputs and the buzzer.
 
-use ht16_models::internal::{Certainty, Job, PinState, Pins, Rule, Stated};
+use ht16_base::time::{Ps, SECOND, scaled, show};
+use ht16_models::description::{Job, Rule, Stated};
+use ht16_models::predictor::Certainty;
+use ht16_models::state::{PinState, Pins};
 
 use super::frame::Target;
 use super::{Checked, Fault, Tally};
-use crate::time::{Ps, SECOND, scaled, show};
 
 /// What is remembered of one pin.
 #[derive(Clone, Copy)]

@@ -1,12 +1,13 @@
 //! Watches an LCD driver's scan, frame by frame: its order and rate, its key periods, and each segment's RMS and mean voltage.
 
-use ht16_models::internal::{Picture, Pins, Rule, Stated, View, ones};
+use ht16_base::time::{Ps, show};
+use ht16_models::description::{Rule, Stated, View};
+use ht16_models::state::{Picture, Pins, ones};
 
-use super::charge::{self, ChargeWatch};
+use super::charge::ChargeWatch;
 use super::frame::{FrameFinder, Showing, Target, list_commons};
 use super::meter::share_of_supply;
-use super::{Checked, Fault, Meter, Tally};
-use crate::time::{Ps, show};
+use super::{Checked, Fault, Meter, Tally, charge};
 
 /// The error allowed in a mean square voltage. It covers slots that differ by a tick; a wrong level is 25 % or more.
 const RMS_TOLERANCE: f64 = 0.08;

@@ -1,10 +1,11 @@
 //! Watches an LED driver's scan, frame by frame.
 
-use ht16_models::internal::{Picture, Pins, Rule, Stated, View, ones};
+use ht16_base::time::{Ps, US, show};
+use ht16_models::description::{Rule, Stated, View};
+use ht16_models::state::{Picture, Pins, ones};
 
 use super::frame::{FrameFinder, Showing, Target, list_commons};
 use super::{Checked, Fault, Meter, Tally};
-use crate::time::{Ps, US, show};
 
 /// The datasheet's waveform, in microseconds of a 9.504 ms frame.
 const FRAME: f64 = 9_504.0;

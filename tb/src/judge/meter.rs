@@ -1,8 +1,8 @@
 //! The panel model: what each pixel gets from the pins.
 
-use ht16_models::internal::{Drive, Picture, Pins, View, ones};
-
-use crate::time::{Ps, US};
+use ht16_base::time::{Ps, US};
+use ht16_models::description::{Drive, View};
+use ht16_models::state::{Picture, Pins, ones};
 
 /// The integrals over time of a pixel's voltage, and of its square. An LCD's voltage is in ladder steps; an LED's is 1
 /// while it conducts, so that `linear` is its on-time. Time is in picoseconds.

@@ -15,15 +15,14 @@ mod tally;
 pub(crate) use datasheet::DatasheetJudge;
 pub(crate) use exact::ExactJudge;
 pub(crate) use frame::FrameFinder;
+use ht16_base::time::Ps;
+use ht16_models::description::Rule;
 pub(crate) use meter::Meter;
 #[cfg(test)]
 pub(crate) use meter::share_of_supply;
 pub(crate) use tally::{Tally, oddity};
 
-use ht16_models::internal::Rule;
-
 use crate::panel::Panel;
-use crate::time::Ps;
 
 /// A check failed.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ht16_models::internal::{Chip, Rule};
+use ht16_models::description::{Chip, Rule};
 
 /// The faults that an unusual event can be the cause of.
 #[derive(Clone, Copy)]

@@ -1,10 +1,11 @@
 //! Measures the panel frame by frame, at whatever phase and rate the clone has.
 
-use ht16_models::internal::{Drive, Picture, Pins, View, ones};
+use ht16_base::time::{Ps, US, scaled};
+use ht16_models::description::{Drive, View};
+use ht16_models::state::{Picture, Pins, ones};
 
 use super::probes::Levels;
 use crate::judge::{FrameFinder, Meter};
-use crate::time::{Ps, US, scaled};
 
 /// The frames that a clone may take to show a change.
 const LATENCY_FRAMES: u64 = 3;

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use ht16_models::internal::{Config, Picture, View};
+use ht16_base::Error;
+use ht16_base::time::Ps;
+use ht16_models::description::{Config, View};
+use ht16_models::state::Picture;
 use ht16_waves::{Capture, DecodeOptions, Signal, Transfer, Waveform};
 
 use super::camera::{Camera, Footage};
 use super::probes::{Levels, Names, Probes};
-use crate::Error;
 use crate::replay::{Follower, Setup, Start};
-use crate::time::Ps;
 
 /// A time in which neither RAM nor a setting changes.
 pub(super) struct Stretch {

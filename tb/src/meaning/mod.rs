@@ -17,11 +17,11 @@ use std::fmt::Write;
 
 pub(crate) use dump::Dump;
 use dump::Stretch;
+use ht16_base::Error;
 use ht16_waves::{Segment, Transfer};
 use pictures::{Finding, Pair};
 pub(crate) use probes::Names;
 
-use crate::Error;
 use crate::report::{Style, terminal};
 
 /// How many differing transfers, and how many differing pictures, are spelt out.

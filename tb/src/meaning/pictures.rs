@@ -1,11 +1,13 @@
 //! Compares what two panels showed in the same stretch.
 
-use ht16_models::internal::{Config, Drive, Picture, PortRole};
+use ht16_base::time::{MS, Ps, scaled};
+use ht16_models::description::{Config, Drive, PortRole};
+use ht16_models::state::Picture;
 
-use super::camera::{self, Look};
+use super::camera;
+use super::camera::Look;
 use super::dump::Stretch;
 use crate::panel::Panel;
-use crate::time::{MS, Ps, scaled};
 
 /// The slowest frames in which any clone with a steady scan has shown a settled picture.
 const AMPLE_FRAMES: u64 = 10;

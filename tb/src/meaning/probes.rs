@@ -1,9 +1,9 @@
 //! Finds a chip's pins among a dump's signals, and follows their values.
 
-use ht16_models::internal::{Config, Pins, Port, PortRole, ones};
+use ht16_base::Error;
+use ht16_models::description::{Config, Port, PortRole};
+use ht16_models::state::{Pins, ones};
 use ht16_waves::{Signal, SignalKind, Waveform};
-
-use crate::Error;
 
 /// The scope in which `run --vcd` has the clone's pins.
 const RECORDED_SCOPE: &str = "clone";

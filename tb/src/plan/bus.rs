@@ -1,12 +1,12 @@
 //! The I2C target: repeated STARTs, cut transfers, spikes and timing.
 
-use ht16_models::internal::CommandKind::RamPointer;
+use ht16_base::time::{MS, NS, US};
+use ht16_models::description::CommandKind::RamPointer;
 
 use super::Plan;
 use super::script::{REPORT, Script};
 use crate::bus::Timing;
 use crate::sequence::{Answer, Line, Spike, Step, Transfer};
-use crate::time::{MS, NS, US};
 
 /// The clocks of a byte and its acknowledge.
 const BYTE: u32 = 9;

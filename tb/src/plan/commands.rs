@@ -1,6 +1,6 @@
 //! Command decoding: every value, don't-care bits, undefined commands and trailing bytes.
 
-use ht16_models::internal::{CommandKind, View};
+use ht16_models::description::{CommandKind, View};
 
 use super::Plan;
 use super::display::watch_blink;

@@ -1,11 +1,11 @@
 //! The picture at the pins: pixels, modes, rates and blink.
 
-use ht16_models::internal::{CommandKind, Drive, View};
+use ht16_base::time::{MS, scaled};
+use ht16_models::description::{CommandKind, Drive, View};
 
 use super::Plan;
 use super::script::{HOLD, LATENCY, REPORT, Script};
 use crate::sequence::Step;
-use crate::time::{MS, scaled};
 
 /// What `Settle` lacks of the time that it takes to show that the mean voltage is zero.
 const DC_FRAMES: u32 = 250;

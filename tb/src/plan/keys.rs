@@ -1,7 +1,7 @@
 //! The key scan, the INT flag and the INT pin.
 
-use ht16_models::internal::CommandKind::{FlagPointer, KeyPointer};
-use ht16_models::internal::View;
+use ht16_models::description::CommandKind::{FlagPointer, KeyPointer};
+use ht16_models::description::View;
 
 use super::Plan;
 use super::display::key_ticks;

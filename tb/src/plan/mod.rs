@@ -17,12 +17,12 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use ht16_models::internal::Config;
+use ht16_models::description::Config;
 use include_dir::{Dir, include_dir};
-
-use crate::sequence::{Fill, Sequence};
 pub(crate) use probe::probe;
 use script::Script;
+
+use crate::sequence::{Fill, Sequence};
 
 static VECTORS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/vectors");
 /// The one file a chip whose expected values rest on our choices at open points. It suits no clone with other choices.

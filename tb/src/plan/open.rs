@@ -1,6 +1,6 @@
 //! Points that the datasheets leave open. A clone may do as it likes there, but must answer on the bus and recover.
 
-use ht16_models::internal::CommandKind::{FlagPointer, KeyPointer, RamPointer};
+use ht16_models::description::CommandKind::{FlagPointer, KeyPointer, RamPointer};
 
 use super::Plan;
 use super::script::{REPORT, Script};

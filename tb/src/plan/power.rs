@@ -1,6 +1,7 @@
 //! Power-on, standby and wake-up.
 
-use ht16_models::internal::CommandKind;
+use ht16_base::time::MS;
+use ht16_models::description::CommandKind;
 
 use super::Plan;
 use super::commands::{send_undefined, undefined_bytes};
@@ -9,7 +10,6 @@ use super::keys::select_int;
 use super::script::{FALL_ASLEEP, LATENCY, REPORT, Script};
 use super::search::SCENES;
 use crate::sequence::{Fill, Step, Transfer};
-use crate::time::MS;
 
 /// A key held this long in standby has woken the chip and been reported.
 const WAKE_AND_REPORT: u32 = 845;

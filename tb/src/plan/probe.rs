@@ -1,6 +1,6 @@
 //! Short sequences that tell which choice a clone has made at an open point.
 
-use ht16_models::internal::{Config, View};
+use ht16_models::description::{Config, View};
 
 use super::script::{LATENCY, Script};
 use crate::sequence::Sequence;

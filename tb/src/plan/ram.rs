@@ -1,6 +1,6 @@
 //! Display RAM as the bus sees it: addresses, increments and wraps.
 
-use ht16_models::internal::CommandKind::RamPointer;
+use ht16_models::description::CommandKind::RamPointer;
 
 use super::Plan;
 use super::script::Script;

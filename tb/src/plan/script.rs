@@ -1,6 +1,6 @@
 //! Writes a sequence in a driver's terms, and keeps track of the settings that it has made.
 
-use ht16_models::internal::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
+use ht16_models::description::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
 
 use crate::sequence::{Sequence, Step, Transfer};
 
@@ -58,7 +58,7 @@ impl Script {
     }
 
     pub fn view(&self) -> View {
-        (self.chip.view)(&self.sequence.config, &self.settings)
+        self.sequence.config.view(&self.settings)
     }
 
     pub fn step(&mut self, step: Step) -> &mut Self {

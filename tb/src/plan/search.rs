@@ -1,6 +1,6 @@
 //! Finds the commands that bring about a state, so that no sweep needs to know a chip's opcodes.
 
-use ht16_models::internal::{CommandKind, Job, View};
+use ht16_models::description::{CommandKind, Job, View};
 
 use super::script::{Script, Setting};
 
@@ -44,7 +44,7 @@ impl Script {
     pub fn view_after(&self, (command, value): Setting) -> View {
         let mut settings = self.settings.clone();
         settings.set(command, value & self.chip.commands[command].used);
-        (self.chip.view)(&self.config(), &settings)
+        self.config().view(&settings)
     }
 
     /// How many bits a command would change.

@@ -1,11 +1,11 @@
 use std::collections::BTreeSet;
 
-use ht16_models::internal::{CHIPS, CommandKind, Config, OptionKind, Settings};
+use ht16_base::time::SECOND;
+use ht16_models::description::{CHIPS, CommandKind, Config, OptionKind, Settings};
 
 use super::display::coded_pictures;
 use super::{Case, cases, probe};
 use crate::sequence::{Step, Transfer};
-use crate::time::SECOND;
 
 /// Each chip with its defaults, and with each other value of each option.
 fn variants() -> Vec<Config> {
@@ -64,7 +64,7 @@ fn the_plan_keeps_to_its_budget() {
     for chip in CHIPS {
         let config = Config::new(chip);
         let cases = cases(&config);
-        let frame = (chip.view)(&config, &Settings::new(chip)).frame.value.typical_us / 1e6;
+        let frame = config.view(&Settings::new(chip)).frame.value.typical_us / 1e6;
         let time = |step: &Step| match step {
             Step::Wait(time) => *time as f64 / SECOND as f64,
             Step::WaitFrames(hundredths) => f64::from(*hundredths) / 100.0 * frame,

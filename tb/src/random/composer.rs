@@ -1,6 +1,6 @@
 //! Turns moves into the steps of one chip, from its description alone.
 
-use ht16_models::internal::{Chip, Command, CommandKind, Config, Settings, View};
+use ht16_models::description::{Chip, Command, CommandKind, Config, Settings, View};
 
 use super::moves::{Move, Pick, Place, Script, Start, Trouble, TroubleKind};
 use crate::bus::Timing;
@@ -120,14 +120,14 @@ impl Composer<'_> {
     }
 
     pub fn view(&self) -> View {
-        (self.chip.view)(&self.config, &self.settings)
+        self.config.view(&self.settings)
     }
 
     /// The view that a command would give.
     pub fn view_after(&self, index: usize, value: u8) -> View {
         let mut settings = self.settings.clone();
         settings.set(index, value & self.chip.commands[index].used);
-        (self.chip.view)(&self.config, &settings)
+        self.config.view(&settings)
     }
 
     /// One of the commands of the wanted kinds, with its index. Every chip has a RAM pointer and a system command.

@@ -1,6 +1,7 @@
 //! The moves of several steps, which take a chip into a deep state and look at it there.
 
-use ht16_models::internal::{CommandKind, Settings, ones};
+use ht16_models::description::{CommandKind, Settings};
+use ht16_models::state::ones;
 
 use super::composer::{Composer, stores};
 use super::moves::Pick;

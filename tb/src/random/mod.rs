@@ -11,14 +11,14 @@ mod simplify;
 #[cfg(test)]
 mod tests;
 
-use ht16_models::internal::Config;
+use ht16_models::description::Config;
 use proptest::strategy::{Strategy, ValueTree};
-use proptest::test_runner::{self, RngAlgorithm, TestRng, TestRunner};
+use proptest::test_runner;
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 use sha2::{Digest, Sha256};
+pub(crate) use shrink::{Budget, shrink};
 
 use crate::sequence::{Fill, Sequence};
-
-pub(crate) use shrink::{Budget, shrink};
 
 /// Whether a case strays into what the datasheet leaves open, where mostly the exact judge can follow.
 ///

@@ -2,6 +2,7 @@
 //!
 //! A `Pick` chooses among things that only the composer can count, such as a chip's commands or keys.
 
+use ht16_base::time::{NS, Ps, US};
 use proptest::bool::weighted;
 use proptest::collection::vec;
 use proptest::option;
@@ -10,7 +11,6 @@ use proptest::sample::select;
 
 use crate::bus::{KNOBS, MIN_PERIOD, Timing};
 use crate::sequence::Line;
-use crate::time::{NS, Ps, US};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pick(u16);

@@ -1,8 +1,9 @@
 //! Makes a failing sequence as short and as plain as it can be while it still fails.
 
+use ht16_base::time::Ps;
+
 use super::simplify;
 use crate::sequence::{Sequence, Step};
-use crate::time::Ps;
 
 /// How much a shrink may try. Both are counted, not timed, so that every machine gets the same result.
 #[derive(Clone, Copy, Debug)]

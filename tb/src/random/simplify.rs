@@ -1,10 +1,11 @@
 //! The changes that the shrinker tries. Each makes a sequence shorter or less unusual, so shrinking ends.
 
-use ht16_models::internal::{Command, CommandKind, Config, ones};
+use ht16_base::time::{Ps, US};
+use ht16_models::description::{Command, CommandKind, Config};
+use ht16_models::state::ones;
 
 use crate::bus::{KNOBS, Timing};
 use crate::sequence::{Answer, Fill, Sequence, Step, Transfer};
-use crate::time::{Ps, US};
 
 /// Changes to a whole sequence, each of which takes one kind of oddity out of it.
 pub(super) const WHOLE: [fn(&mut Sequence); 8] = [

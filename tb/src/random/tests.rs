@@ -1,10 +1,10 @@
 use std::path::Path;
 
-use ht16_models::internal::{CHIPS, Chip, CommandKind};
+use ht16_base::time::{MS, SECOND};
+use ht16_models::description::{CHIPS, Chip, CommandKind};
 
 use super::*;
 use crate::sequence::{Answer, Step, Transfer};
-use crate::time::{MS, SECOND};
 
 const CASES: u64 = 300;
 const AMPLE: Budget = Budget { plays: 1_000, simulated: 1_000 * SECOND };

@@ -1,19 +1,20 @@
 //! The model and the datasheet's promises, following captured traffic side by side.
 
-use ht16_models::internal::{
-    Advice, Bits, Config, Drive, Machine, OptionKind, Picture, Remark, Spec, StandbyPolicy, View,
-};
+use ht16_models::description::{Config, Drive, OptionKind, StandbyPolicy, View};
+use ht16_models::exact::Machine;
+use ht16_models::predictor::{Advice, Predictor, Remark};
+use ht16_models::state::{Bits, Picture};
 use ht16_waves::Segment;
 
-use super::setup::{self, Setup, Start};
-use super::traffic;
+use super::setup::{Setup, Start};
+use super::{setup, traffic};
 
 /// A chip whose keys stay open. Without keys, nothing that it holds depends on time.
 pub(crate) struct Follower {
     machine: Machine,
-    spec: Spec,
+    spec: Predictor,
     /// The same for each other choice at an open point, such as where a pointer wraps or which pin is INT.
-    rivals: Vec<Spec>,
+    rivals: Vec<Predictor>,
     start: Start,
     written_to: bool,
 }
@@ -91,7 +92,7 @@ impl Follower {
     /// For each COM, the pixels on which correct chips may differ.
     pub fn open_pixels(&self) -> [u128; Picture::MAX_COMMONS] {
         let own = self.spec.picture();
-        let disputed = |com: usize, rival: &Spec| {
+        let disputed = |com: usize, rival: &Predictor| {
             let other_jobs = rival.view().map_or(0, |view| self.view().segments & !view.segments);
             other_jobs | rival.picture().unknown[com] | (rival.picture().lit[com] ^ own.lit[com])
         };

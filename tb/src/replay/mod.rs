@@ -16,13 +16,15 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 pub(crate) use follower::Follower;
-use ht16_models::internal::{Advice, Picture, Pinout};
+use ht16_base::Error;
+use ht16_models::description::Pinout;
+use ht16_models::predictor::Advice;
+use ht16_models::state::Picture;
 use ht16_waves::{Segment, Transfer};
 use script::Script;
 pub(crate) use setup::{Setup, Start, check_address};
 use witness::{Judged, Objection, Witness};
 
-use crate::Error;
 use crate::panel::Panel;
 use crate::sequence::Sequence;
 

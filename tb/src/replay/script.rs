@@ -1,12 +1,13 @@
 //! The controller's side of a capture, as a sequence.
 
-use ht16_models::internal::{Bits, Config};
+use ht16_base::time::{Ps, SECOND, US};
+use ht16_models::description::Config;
+use ht16_models::state::Bits;
 use ht16_waves::Segment;
 
 use super::traffic;
 use crate::bus::Timing;
 use crate::sequence::{Answer, Sequence, Step, Transfer};
-use crate::time::{Ps, SECOND, US};
 
 /// A longer pause is cut to this. It holds two periods of the slowest blink, and nothing else changes meanwhile.
 const LONGEST_PAUSE: Ps = 5 * SECOND;

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use ht16_models::internal::{CommandKind, Config, Settings, View};
+use ht16_base::Error;
+use ht16_models::description::{CommandKind, Config, Settings, View};
 use ht16_waves::{Segment, Transfer};
 
 use super::traffic;
-use crate::Error;
 
 /// A driver starts the oscillator within this many writes. The longest flowchart in the datasheets has about 20.
 const SETUP_WRITES: usize = 32;
@@ -83,7 +83,7 @@ pub(super) fn single_settings(config: &Config) -> impl Iterator<Item = (Vec<u8>,
         (0..=command.used).filter(|value| value & !command.used == 0).map(move |value| {
             let mut settings = Settings::new(config.chip);
             settings.set(index, value);
-            (command.bytes(value), (config.chip.view)(config, &settings))
+            (command.bytes(value), config.view(&settings))
         })
     })
 }

@@ -1,6 +1,7 @@
 //! Captured traffic as a chip takes it.
 
-use ht16_models::internal::{Chip, CommandKind, Config, Pace, Promise, Settings, Spec};
+use ht16_models::description::{Chip, CommandKind, Config, Settings};
+use ht16_models::predictor::{Pace, Prediction, Predictor};
 use ht16_waves::{Byte, Segment, Transfer};
 
 pub(super) fn segments(transfers: &[Transfer]) -> impl Iterator<Item = &Segment> {
@@ -26,22 +27,22 @@ pub(super) fn command(chip: &Chip, bytes: &[u8]) -> Option<(CommandKind, u8)> {
 }
 
 /// The datasheet's promises for a chip that has taken these writes since power-on.
-pub(super) fn spec_after(config: &Config, writes: &[Vec<u8>]) -> Spec {
-    let frame = (config.chip.view)(config, &Settings::new(config.chip)).frame.value;
-    let mut spec = Spec::new(config, &config.pinout(), config.chip.address, Pace::any(&frame), 0);
+pub(super) fn spec_after(config: &Config, writes: &[Vec<u8>]) -> Predictor {
+    let frame = config.view(&Settings::new(config.chip)).frame.value;
+    let mut spec = Predictor::new(config, &config.pinout(), config.chip.address, Pace::any(&frame), 0);
     writes.iter().for_each(|bytes| tell(&mut spec, bytes));
     spec.take_remarks().for_each(drop);
     spec
 }
 
-pub(super) fn tell(spec: &mut Spec, bytes: &[u8]) {
+pub(super) fn tell(spec: &mut Predictor, bytes: &[u8]) {
     spec.addressed(false);
     bytes.iter().for_each(|&byte| spec.write(byte));
     spec.condition();
 }
 
 /// Takes a segment to the chip, and returns what was promised of each byte [`received`].
-pub(super) fn hear(spec: &mut Spec, segment: &Segment) -> Vec<Promise> {
+pub(super) fn hear(spec: &mut Predictor, segment: &Segment) -> Vec<Prediction> {
     if !segment.is_read() {
         tell(spec, &written(segment));
         // The clock before a START or STOP is the eighth, on which a chip may take the byte.

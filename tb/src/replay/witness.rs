@@ -3,13 +3,15 @@
 //! The chip may have been set up before the capture in any mode, any key may have been pressed at any time, and a key
 //! may have ended any standby. So several chips are followed, and a byte is wrong only if none of them could send it.
 
-use ht16_models::internal::{Bits, Chip, CommandKind, Config, OptionKind, Promise, Settings, Spec, View};
+use ht16_base::time::Ps;
+use ht16_models::description::{Chip, CommandKind, Config, OptionKind, Settings, View};
+use ht16_models::predictor::{Prediction, Predictor};
+use ht16_models::state::Bits;
 use ht16_waves::Segment;
 
-use super::setup::{self, Setup, Start};
-use super::traffic;
+use super::setup::{Setup, Start};
+use super::{setup, traffic};
 use crate::judge::ack_word;
-use crate::time::Ps;
 
 /// An answer that the datasheet rules out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,7 +33,7 @@ pub(crate) struct Judged {
 pub(super) struct Witness {
     chip: &'static Chip,
     /// The chips that fit the capture so far; never empty.
-    candidates: Vec<Spec>,
+    candidates: Vec<Predictor>,
     /// The bits of key data that some key can set.
     key_bits: u64,
     /// The last command, which for a pointer says what a read returns.
@@ -40,7 +42,7 @@ pub(super) struct Witness {
 }
 
 fn view_at_power_on(config: &Config) -> View {
-    (config.chip.view)(config, &Settings::new(config.chip))
+    config.view(&Settings::new(config.chip))
 }
 
 /// One variant for each pair of addresses at which the pointers may wrap.
@@ -102,7 +104,7 @@ impl Witness {
     /// Judges a segment to the chip, which came `time` after the first.
     pub fn hear(&mut self, time: Ps, segment: &Segment) -> Vec<Objection> {
         let refusal = self.judge_acknowledges(segment);
-        let promised = |spec: &mut Spec| {
+        let promised = |spec: &mut Predictor| {
             spec.advance(time);
             let promises = traffic::hear(spec, segment);
             spec.take_remarks().for_each(drop);
@@ -130,7 +132,7 @@ impl Witness {
     }
 
     /// `promises` has a list for each candidate. Those that the read contradicts are dropped, unless all are.
-    fn judge_read(&mut self, segment: &Segment, promises: &[Vec<Promise>]) -> Vec<Objection> {
+    fn judge_read(&mut self, segment: &Segment, promises: &[Vec<Prediction>]) -> Vec<Objection> {
         let (mut fitting, mut objections) = ((0..promises.len()).collect::<Vec<_>>(), Vec::new());
         for (index, byte) in traffic::received(segment).iter().enumerate() {
             let unseen = self.set_by_keys(index);

@@ -12,11 +12,11 @@ mod text;
 
 use std::path::Path;
 
-use crate::outcome::Outcome;
-use crate::{Error, files};
-
+use ht16_base::{Error, files};
 pub(crate) use record::{record_failure, record_run};
 pub(crate) use terminal::Style;
+
+use crate::outcome::Outcome;
 
 /// The outcome as versioned JSON, ending in a newline.
 pub(crate) fn json(outcome: &Outcome) -> String {

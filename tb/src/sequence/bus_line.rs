@@ -1,8 +1,10 @@
 //! The `bus` step: a rate, and the knobs that differ from that rate's timing.
 
-use super::words::{self, Parsed, Words};
+use ht16_base::time::{Ps, SECOND};
+
+use super::words;
+use super::words::{Parsed, Words};
 use crate::bus::{KNOBS, Timing};
-use crate::time::{Ps, SECOND};
 
 const FASTEST_HZ: u64 = 400_000;
 const RATE_UNITS: [(&str, u64); 3] = [("hz", 1), ("khz", 1_000), ("mhz", 1_000_000)];

@@ -1,10 +1,10 @@
 //! How long a sequence takes, and the limits on its size.
 
-use ht16_models::internal::{Config, Settings};
+use ht16_base::time::{MS, Ps, SECOND, US, scaled};
+use ht16_models::description::{Config, Settings};
 
 use super::{Sequence, Step};
 use crate::bus::Timing;
-use crate::time::{MS, Ps, SECOND, US, scaled};
 
 pub(super) const MAX_FILE_MIB: u64 = 32;
 pub(super) const MAX_TRANSFER_BYTES: usize = 65_536;
@@ -26,7 +26,7 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn new(config: &Config) -> Self {
-        let view = (config.chip.view)(config, &Settings::new(config.chip));
+        let view = config.view(&Settings::new(config.chip));
         let frame = scaled(US, view.frame.value.typical_us);
         Self { frame, timing: Timing::FAST, steps: 0, bytes: 0, duration: MS }
     }

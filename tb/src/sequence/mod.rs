@@ -9,12 +9,12 @@ mod transfer_line;
 mod words;
 mod write;
 
-use ht16_models::internal::{Config, PinState, Pinout};
+use ht16_base::time::Ps;
+use ht16_models::description::{Config, Pinout};
+use ht16_models::state::PinState;
+pub(crate) use write::describe_write;
 
 use crate::bus::Timing;
-use crate::time::Ps;
-
-pub(crate) use write::describe_write;
 
 /// The version of the `.seq` format.
 const FORMAT: u64 = 1;

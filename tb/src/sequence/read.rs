@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use ht16_models::internal::{CHIPS, Config, OptionKind, PinState, Pinout, find_chip};
+use ht16_base::{Error, files};
+use ht16_models::description::{CHIPS, Config, OptionKind, Pinout, find_chip};
+use ht16_models::state::PinState;
 
 use super::limits::{MAX_FILE_MIB, Tally};
-use super::words::{self, Parsed, Words, quoted, unknown};
-use super::{FORMAT, Fill, Sequence, Step, bus_line, segment_name, transfer_line};
-use crate::{Error, files};
+use super::words::{Parsed, Words, quoted, unknown};
+use super::{FORMAT, Fill, Sequence, Step, bus_line, segment_name, transfer_line, words};
 
 const STEPS: [&str; 10] =
     ["write", "read", "wait", "settle", "press", "release", "expect", "bus", "strap", "power"];

@@ -1,6 +1,9 @@
 use std::path::Path;
 
-use ht16_models::internal::{CHIPS, Config, PinState};
+use ht16_base::Error;
+use ht16_base::time::{MS, NS, US};
+use ht16_models::description::{CHIPS, Config};
+use ht16_models::state::PinState;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -8,8 +11,7 @@ use proptest::test_runner::RngSeed;
 use rstest::rstest;
 
 use super::*;
-use crate::time::{MS, NS, US};
-use crate::{Error, random};
+use crate::random;
 
 fn parse(text: &str) -> Result<Sequence, Error> {
     Sequence::parse(text, Path::new("a.seq")).map(|(sequence, _)| sequence)

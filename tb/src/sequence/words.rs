@@ -1,7 +1,7 @@
 //! The words of a `.seq` line: numbers, bytes and times.
 
-use crate::error::nearest;
-use crate::time::{MS, NS, Ps, SECOND, US};
+use ht16_base::nearest;
+use ht16_base::time::{MS, NS, Ps, SECOND, US};
 
 /// What is wrong with a line; the reader adds the file and the line's number.
 pub(super) type Parsed<T> = Result<T, String>;

@@ -1,6 +1,6 @@
 //! The `.seq` writer.
 
-use ht16_models::internal::{Chip, CommandKind, Pinout};
+use ht16_models::description::{Chip, CommandKind, Pinout};
 
 use super::{Answer, FORMAT, Fill, Sequence, Step, bus_line, segment_name, transfer_line, words};
 

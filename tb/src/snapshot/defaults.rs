@@ -4,10 +4,10 @@
 
 use std::cmp::Reverse;
 
-use ht16_models::internal::{Command, CommandKind, Config, Drive, Job, Settings, View};
+use ht16_base::time::MS;
+use ht16_models::description::{Command, CommandKind, Config, Drive, Job, Settings, View};
 
 use crate::sequence::{Sequence, Step, Transfer};
-use crate::time::MS;
 
 /// Long enough for the picture to show, and then for both polarities of an LCD.
 const WATCH: Step = Step::WaitFrames(450);
@@ -24,7 +24,7 @@ struct Scene {
 
 impl Scene {
     fn view(&self) -> View {
-        (self.config.chip.view)(&self.config, &self.settings)
+        self.config.view(&self.settings)
     }
 
     /// The scenes that one more command gives, the smallest changes first.

@@ -11,12 +11,12 @@ mod write;
 
 use std::path::Path;
 
-use ht16_models::internal::{Config, PinState};
-use include_dir::{Dir, include_dir};
-
-use crate::Error;
 pub(crate) use compare::compare;
 pub(crate) use defaults::default_sequences;
+use ht16_base::Error;
+use ht16_models::description::Config;
+use ht16_models::state::PinState;
+use include_dir::{Dir, include_dir};
 pub(crate) use read::is_replaceable;
 pub(crate) use record::record;
 

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use ht16_models::internal::PinState;
+use ht16_base::{Error, files};
+use ht16_models::state::PinState;
 
 use super::fold::MAX_DEPTH;
 use super::{Entry, FORMAT, MAGIC, MAX_FILE_MIB, MAX_RUNS, Run, Snapshot};
-use crate::{Error, files};
 
 const MAX_PINS: usize = 128;
 /// A day; a sequence may last an hour.

@@ -1,12 +1,13 @@
 //! Plays a sequence, and records the clone's pins.
 
-use ht16_models::internal::{Pins, Settings, ones};
+use ht16_base::Error;
+use ht16_base::time::{Ps, SECOND, US, scaled, show};
+use ht16_models::description::Settings;
+use ht16_models::state::{Pins, ones};
 
 use super::{Entry, MAX_RUNS, Run};
-use crate::Error;
 use crate::bench::{Bench, Observer, Play, Rate, Sample};
 use crate::sequence::{Fill, Sequence, Step};
-use crate::time::{Ps, SECOND, US, scaled, show};
 
 /// The typical frames that a step which settles waits for.
 const SETTLE_FRAMES: f64 = 6.0;
@@ -55,7 +56,7 @@ pub(crate) fn record(
 /// Were a wait to follow the clone's frame, a change of one tick would move all that comes after it.
 fn fix_timing(sequence: &Sequence) -> Sequence {
     let config = sequence.config;
-    let frame = (config.chip.view)(&config, &Settings::new(config.chip)).frame.value;
+    let frame = config.view(&Settings::new(config.chip)).frame.value;
     let frames = |count: f64| Step::Wait(scaled(1, frame.typical_us * count) * US);
     let fixed = |step: &Step| match step {
         Step::WaitFrames(hundredths) => frames(f64::from(*hundredths) / 100.0),

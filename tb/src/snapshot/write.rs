@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ht16_models::internal::PinState;
+use ht16_models::state::PinState;
 
 use super::fold::{Item, fold};
 use super::{Entry, FORMAT, MAGIC, Run, Snapshot, micros};

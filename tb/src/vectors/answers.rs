@@ -1,13 +1,14 @@
 //! The chip's side of SDA, clock by clock, for the controller's edges.
 
-use ht16_models::internal::{Bits, Certainty, Spec};
+use ht16_base::time::{NS, Ps};
+use ht16_models::predictor::{Certainty, Predictor};
+use ht16_models::state::Bits;
 
 use super::recorder::Models;
 use super::recording::{Event, OperationKind};
 use crate::bench::ByteRole;
 use crate::bus::{BusEvent, Edge, Monitor, Signal};
 use crate::sequence::Line;
-use crate::time::{NS, Ps};
 
 const LONGEST_SPIKE: Ps = 50 * NS;
 /// The longest that a chip may take from SCL's fall to valid data.
@@ -130,7 +131,7 @@ impl Answers {
             return Err("the chip may hold SDA low where a START or STOP is due".to_owned());
         }
         (self.addressed, self.acknowledges, self.bits_left) = (Certainty::No, false, 0);
-        models.promises.tell(Spec::condition);
+        models.promises.tell(Predictor::condition);
         models.exact.iter_mut().for_each(|exact| exact.model.condition());
         self.done.push((time, kind));
         Ok(())
@@ -141,7 +142,7 @@ impl Answers {
             ByteRole::Read => self.fill_in(clocks, models),
             // Eight bits have been sampled: a clone that acts on SCL's rise has taken the byte.
             ByteRole::Written if clocks == 8 && self.addressed != Certainty::No => {
-                models.promises.tell(Spec::lose_track)
+                models.promises.tell(Predictor::lose_track)
             }
             _ => {}
         }
@@ -162,7 +163,7 @@ impl Answers {
                 models.promises.tell(|spec| spec.write(byte));
                 models.exact.iter_mut().for_each(|exact| exact.model.write(byte));
             }
-            Certainty::Maybe => models.promises.tell(Spec::lose_track),
+            Certainty::Maybe => models.promises.tell(Predictor::lose_track),
             Certainty::No => {}
         }
         self.acknowledge();
@@ -196,7 +197,7 @@ impl Answers {
                 models.exact.iter_mut().for_each(|exact| exact.model.acknowledge(acked));
             }
             Certainty::Yes if is_address => models.promises.tell(|spec| spec.addressed(sends)),
-            Certainty::Maybe if sends => models.promises.tell(Spec::lose_track),
+            Certainty::Maybe if sends => models.promises.tell(Predictor::lose_track),
             _ => {}
         }
         if is_read && !acked {

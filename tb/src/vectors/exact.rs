@@ -1,10 +1,12 @@
 //! The expected values of the exact set: the model's pins on every tick.
 
-use ht16_models::internal::{Bits, Machine, Pinout};
+use ht16_base::time::Ps;
+use ht16_models::description::Pinout;
+use ht16_models::exact::Machine;
+use ht16_models::state::Bits;
 
 use super::Setup;
 use super::recording::{Event, Masked};
-use crate::time::Ps;
 
 pub(super) struct Exact {
     pub model: Machine,

@@ -1,16 +1,16 @@
 //! The folder of an export. It replaces an earlier export, and no other file.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
 
+use ht16_base::{Error, files};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::FORMAT;
-use crate::{Error, files};
 
 const INDEX: &str = "vectors.json";
 const MAX_INDEX_MIB: u64 = 256;

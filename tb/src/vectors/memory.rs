@@ -1,11 +1,13 @@
 //! A case as two `$readmemh` files: its events, and the patterns that they refer to.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
+
+use ht16_base::time::Ps;
 
 use super::recording::{Event, Recording};
 use super::{FORMAT, Setup};
-use crate::time::Ps;
 
 /// An event has 20 bits for the number of a pattern.
 const MAX_PATTERNS: usize = 1 << 20;

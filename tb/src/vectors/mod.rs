@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! Sequence ─ Recorder ─┬─ Machine (exact) ───┬─ Recording ─ $readmemh files, VCD, JSON, CSV
-//!                      └─ Spec (portable) ───┘
+//!                      └─ Predictor (portable) ───┘
 //! ```
 
 mod answers;
@@ -20,16 +20,16 @@ mod waveform;
 
 use std::path::Path;
 
-use ht16_models::internal::Config;
-use serde_json::json;
-
-use crate::Error;
-use crate::clone::{Export, Manifest};
-use crate::sequence::Sequence;
-use crate::time::{Clock, Ps};
 use folder::Folder;
+use ht16_base::Error;
+use ht16_base::time::{Clock, Ps};
+use ht16_models::description::Config;
+use ht16_sim::{Export, Manifest};
 use memory::Memory;
 use ports::Outputs;
+use serde_json::json;
+
+use crate::sequence::Sequence;
 
 /// The version of every file format here.
 const FORMAT: u32 = 1;

@@ -1,9 +1,9 @@
 //! What every correct clone shows at its pins, over time.
 
-use ht16_models::internal::Picture;
+use ht16_base::time::{MS, Ps};
+use ht16_models::state::Picture;
 
 use super::recording::{Event, Masked};
-use crate::time::{MS, Ps};
 
 /// Pixels are not watched for less than this. It spares a list of them for each byte of a write.
 const SHORTEST_WATCH: Ps = 2 * MS;

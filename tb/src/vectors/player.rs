@@ -3,13 +3,13 @@
 use std::fmt::Write as _;
 use std::path::Path;
 
-use ht16_models::internal::{Pinout, PortRole};
+use ht16_base::Error;
+use ht16_models::description::{Pinout, PortRole};
+use ht16_sim::{Export, standard_ports};
 
 use super::folder::Folder;
 use super::memory::{Seal, pattern_words};
 use super::{FORMAT, Set, Setup, ports};
-use crate::Error;
-use crate::clone::{Export, standard_ports};
 
 const PLAYER: &str = include_str!("player.v");
 const SCRIPT: &str = include_str!("run.sh");

@@ -1,6 +1,7 @@
 //! Lays a clone's outputs side by side in one word, and numbers the board's switches.
 
-use ht16_models::internal::{Chip, Link, Pinout, Pins, Port, PortRole};
+use ht16_models::description::{Chip, Link, Pinout, Port, PortRole};
+use ht16_models::state::Pins;
 use serde_json::{Value, json};
 
 use super::recording::Masked;

@@ -1,15 +1,14 @@
 //! The expected values of the portable set: what the datasheet promises at any legal frame rate, whichever way each
 //! open choice is made.
 
-use ht16_models::internal::{
-    Bits, Certainty, Config, Drive, Job, OptionKind, Pace, Picture, PinState, Pinout, PortRole, Settings,
-    Spec, View,
-};
+use ht16_base::time::{MS, Ps, scaled};
+use ht16_models::description::{Config, Drive, Job, OptionKind, Pinout, PortRole, Settings, View};
+use ht16_models::predictor::{Certainty, Pace, Predictor};
+use ht16_models::state::{Bits, Picture, PinState};
 
 use super::outlook::{Outlook, Pixels, Timeline};
 use super::recording::{Event, Masked};
 use super::{Set, Setup};
-use crate::time::{MS, Ps, scaled};
 
 // The latencies are the datasheet judge's.
 const LATENCY_FRAMES: Ps = 3;
@@ -39,11 +38,12 @@ impl Promises {
         let (configs, pace) = match tick {
             Some(tick) => (vec![config], Pace::measured(tick as f64)),
             None => {
-                let view = (config.chip.view)(&config, &Settings::new(config.chip));
+                let view = config.view(&Settings::new(config.chip));
                 (every_choice(config), Pace::any(&view.frame.value))
             }
         };
-        let possible = |config| Possible::new(config, Spec::new(&config, pinout, address, pace, now), now);
+        let possible =
+            |config| Possible::new(config, Predictor::new(&config, pinout, address, pace, now), now);
         let clones = configs.into_iter().map(possible).collect();
         Self { clones, tick, now, told_at: now, timeline: Timeline::new(now) }
     }
@@ -61,7 +61,7 @@ impl Promises {
     }
 
     /// Something is done to the chip.
-    pub fn tell(&mut self, action: impl Fn(&mut Spec)) {
+    pub fn tell(&mut self, action: impl Fn(&mut Predictor)) {
         self.told_at = self.now;
         self.each(action);
         if self.tick.is_none() {
@@ -69,7 +69,7 @@ impl Promises {
         }
     }
 
-    fn each(&mut self, action: impl Fn(&mut Spec)) {
+    fn each(&mut self, action: impl Fn(&mut Predictor)) {
         for clone in &mut self.clones {
             action(&mut clone.spec);
             clone.follow(self.now);
@@ -159,7 +159,7 @@ fn window(view: &View, frame: Ps, through_blink: bool) -> Ps {
 /// A correct clone that makes the open choices one way, with the latencies that it may have.
 struct Possible {
     config: Config,
-    spec: Spec,
+    spec: Predictor,
     revision: u64,
     /// The longest that its frame may be now.
     frame: Ps,
@@ -171,7 +171,7 @@ struct Possible {
 }
 
 impl Possible {
-    fn new(config: Config, spec: Spec, now: Ps) -> Self {
+    fn new(config: Config, spec: Predictor, now: Ps) -> Self {
         Self {
             config,
             revision: spec.revision(),

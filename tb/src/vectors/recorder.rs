@@ -1,6 +1,7 @@
 //! Plays a sequence's steps to the model, on the same schedule as the bench.
 
-use ht16_models::internal::Pinout;
+use ht16_base::time::{MS, Ps, US};
+use ht16_models::description::Pinout;
 
 use super::answers::Answers;
 use super::exact::Exact;
@@ -9,7 +10,6 @@ use super::recording::{Event, Masked, Operation, OperationKind, Recording};
 use super::{Set, Setup, ports};
 use crate::bus::{Controller, Grid};
 use crate::sequence::{Line, Sequence, Step, Transfer};
-use crate::time::{MS, Ps, US};
 
 const RESET: Ps = 100 * US;
 /// How long the datasheets ask a controller to wait after power-on.

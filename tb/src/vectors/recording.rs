@@ -1,8 +1,7 @@
 //! One case as stimulus and expected values, before it is given a file format.
 
-use ht16_models::internal::{Bits, PinState, Pins};
-
-use crate::time::Ps;
+use ht16_base::time::Ps;
+use ht16_models::state::{Bits, PinState, Pins};
 
 pub(super) struct Recording {
     /// In the order of time.

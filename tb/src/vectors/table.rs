@@ -1,12 +1,13 @@
 //! A case at the level of transfers, as JSON and as CSV, for a bench that has a bus model of its own.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
+use ht16_base::time::Ps;
 use serde::Serialize;
 
 use super::recording::{Operation, OperationKind};
 use super::{FORMAT, Setup};
-use crate::time::Ps;
 
 #[derive(Default, Serialize)]
 struct Row<'a> {

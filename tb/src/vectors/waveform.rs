@@ -1,8 +1,10 @@
 //! A case as a VCD, with `x` where either level will do.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
-use ht16_models::internal::{Picture, PortRole};
+use ht16_models::description::PortRole;
+use ht16_models::state::Picture;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
 use super::recording::{Event, Recording};

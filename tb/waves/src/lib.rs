@@ -5,7 +5,6 @@
 //! | stream the signals of a VCD or FST file | [`Waveform`] |
 //! | compare two such files | [`diff`] |
 //! | list the I2C transfers in a capture | [`Capture`] |
-//! | read a text file in any common encoding | [`decode_text`] |
 //!
 //! Nothing here knows about any chip.
 
@@ -14,13 +13,11 @@ mod diff;
 mod error;
 mod names;
 mod source;
-mod text;
 mod time;
 mod wave;
 
 pub use capture::{AddressBits, Byte, Capture, CutByte, DecodeOptions, SampleRate, Segment, Transfer};
 pub use diff::{Alignment, DiffOptions, DiffReport, DontCare, Rename, diff};
 pub use error::Error;
-pub use text::{TextError, decode_text};
 pub use time::Time;
 pub use wave::{Change, Changes, Signal, SignalKind, Waveform};

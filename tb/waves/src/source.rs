@@ -5,8 +5,9 @@ use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ht16_base::text::{Encoding, decode_text, encoding};
+
 use crate::error::{Error, Result, bail};
-use crate::text::{Encoding, decode_text, encoding};
 
 /// Most that is held in memory of a pipe, a UTF-16 file or a packed FST file.
 const MAX_HELD_BYTES: u64 = 1 << 30;

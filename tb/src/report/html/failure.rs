@@ -1,10 +1,11 @@
 //! One failure on the page.
 
+use ht16_base::time;
+
 use super::{panel, text};
 use crate::outcome::{FailureOutcome, TargetOutcome, Waveform};
 use crate::report::tally;
 use crate::report::text::{Markup, clip, counted, harden_json, put};
-use crate::time;
 
 const SEQUENCE_LINES: usize = 200;
 const OUTPUT_LINES: usize = 100;

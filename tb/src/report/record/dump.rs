@@ -2,14 +2,14 @@
 
 use std::io;
 
-use ht16_models::internal::PinState;
+use ht16_base::time::Ps;
+use ht16_models::state::PinState;
 use vcd::Value;
 
 use super::signals::{Side, Signals};
 use super::tape::Event;
 use super::wires::{Wire, Wires};
 use crate::bench::{ByteRole, Decoded, Sample};
-use crate::time::Ps;
 
 pub(super) struct Dump<'a> {
     signals: &'a Signals,

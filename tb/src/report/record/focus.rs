@@ -2,14 +2,15 @@
 
 use std::collections::VecDeque;
 
-use ht16_models::internal::{Rule, ones};
+use ht16_base::time::{MS, Ps, US};
+use ht16_models::description::Rule;
+use ht16_models::state::ones;
 
 use super::signals::Signals;
 use super::tape::Event;
 use crate::bench::Failure;
 use crate::report::pixels::compare;
 use crate::sequence::{Sequence, Step};
-use crate::time::{MS, Ps, US};
 
 const PINS: usize = 6;
 const KEYS: usize = 4;

@@ -1,12 +1,12 @@
 //! A GTKWave save file that opens a failure's VCD at the difference.
 
-use ht16_models::internal::ones;
+use ht16_base::time::Ps;
+use ht16_models::state::ones;
 
 use super::dump::key_name;
 use super::focus::Focus;
 use super::signals::{Side, Signals};
 use crate::report::text::{printable, put};
-use crate::time::Ps;
 
 /// GTKWave's flags for the rows that follow.
 const BINARY: &str = "@28";
@@ -27,7 +27,7 @@ pub(super) fn save_file(stem: &str, signals: &Signals, focus: &Focus, time: Ps, 
     // GTKWave finds the VCD from where the save file is now, by the way between these two paths.
     put!(out, "[dumpfile] \"/{stem}.vcd\"\n[savefile] \"/{stem}.gtkw\"");
     // Its times are in nanoseconds, whatever the multiple in the VCD's unit.
-    let [marker, span] = [time / unit * unit, focus.span].map(|time| time / crate::time::NS);
+    let [marker, span] = [time / unit * unit, focus.span].map(|time| time / ht16_base::time::NS);
     put!(out, "[timestart] {}\n[size] 1400 800", marker.saturating_sub(span));
     put!(out, "*{:.6} {marker}{}", -(span as f64 / PIXELS * ZOOM_PIXELS).log2(), " -1".repeat(26));
     put!(out, "[sst_width] 200\n[signals_width] 220");

@@ -1,13 +1,14 @@
 //! The end of Verilator's trace of a clone, for merging into a failure's VCD.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::io::{self, BufRead};
+use std::io;
+use std::io::BufRead;
 
+use ht16_base::time::{Clock, Ps};
 use vcd::{IdCode, ReferenceIndex, Scope, ScopeItem, Value};
 
 use super::tracing::Edges;
 use super::wires::{Wire, Wires};
-use crate::time::{Clock, Ps};
 
 /// How many changes are kept: of the clock, which would crowd out all else, and of the other signals.
 const CLOCK_CHANGES: usize = 20_000;

@@ -17,17 +17,17 @@ mod wires;
 use std::path::Path;
 
 use dump::Dump;
+use ht16_base::time::Ps;
+use ht16_base::{Error, files};
+use ht16_sim::Design;
 use recording::Recording;
 use signals::Signals;
 use tape::{Event, Tape};
 use wires::{UNIT, Wires};
 
 use crate::bench::{Bench, Failure, Play, Played};
-use crate::clone::Design;
 use crate::outcome::Waveform;
 use crate::sequence::{Sequence, Step};
-use crate::time::Ps;
-use crate::{Error, files};
 
 /// How many events a run holds back, for a byte to be filed at its beginning.
 const RUN_EVENTS: usize = 4_096;

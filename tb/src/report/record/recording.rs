@@ -5,20 +5,20 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
+use ht16_base::time::{NS, Ps, US};
+use ht16_base::{Error, files};
+use ht16_sim::Design;
+
 use super::dump::Dump;
 use super::focus::Focus;
 use super::internals::Internals;
 use super::signals::Signals;
 use super::tape::{Event, Tape};
-use super::tracing;
 use super::wires::{UNIT, Wires};
-use super::{gtkwave, transfers, waveform};
+use super::{gtkwave, tracing, transfers, waveform};
 use crate::bench::{Bench, Failure, Play};
-use crate::clone::Design;
 use crate::outcome::Waveform;
 use crate::sequence::Sequence;
-use crate::time::{NS, Ps, US};
-use crate::{Error, files};
 
 /// How many events before a failure are kept.
 const EVENTS: usize = 100_000;

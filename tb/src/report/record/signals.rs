@@ -1,6 +1,7 @@
 //! The signals that a recording has for a chip, and their values in a sample.
 
-use ht16_models::internal::{Config, PinState, Pinout, Pins, PortRole, ones};
+use ht16_models::description::{Config, Pinout, PortRole};
+use ht16_models::state::{PinState, Pins, ones};
 
 use crate::bench::Sample;
 

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
+use ht16_base::time::Ps;
+
 use crate::bench::{Decoded, Observer, Sample};
-use crate::time::Ps;
 
 pub(super) enum Event {
     Sample(Box<Sample>),

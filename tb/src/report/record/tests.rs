@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use ht16_base::time::{Clock, NS, Ps};
 use vcd::{Command, Value};
 
 use super::internals::Internals;
@@ -9,7 +10,6 @@ use super::tape::{Event, Tape};
 use super::tracing::Edges;
 use super::wires::Wires;
 use crate::bench::{ByteRole, Decoded, Observer};
-use crate::time::{Clock, NS, Ps};
 
 #[test]
 fn a_byte_is_filed_at_its_beginning_and_the_oldest_events_are_spilled() {

@@ -1,8 +1,9 @@
 //! Verilator's trace of a clone: how to get one of bounded length, and how its clocks map to the bench's time.
 
+use ht16_base::time::{Clock, Ps};
+
 use crate::bench::{Bench, Failure, Play, Rate};
 use crate::sequence::{Sequence, Step};
-use crate::time::{Clock, Ps};
 
 /// Verilator traces every clock from power-on, at about 50 bytes each. Up to the first count a failure is traced at
 /// the true rate; up to the second, in whatever way takes fewest clocks.

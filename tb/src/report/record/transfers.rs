@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
+use ht16_base::time::Ps;
+
 use super::tape::Event;
 use crate::bench::{ByteRole, Decoded};
 use crate::outcome::SeenTransfer;
 use crate::report::text::counted;
 use crate::sequence::{Answer, Sequence, Step, describe_write};
-use crate::time::Ps;
 
 /// How many transfers are listed, and how many symbols at each end of a long one.
 const TRANSFERS: usize = 16;

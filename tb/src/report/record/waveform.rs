@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use ht16_models::internal::{PinState, ones};
+use ht16_base::time::{NS, Ps};
+use ht16_models::state::{PinState, ones};
 
 use super::focus::Focus;
 use super::signals::{Side, Signals};
@@ -11,7 +12,6 @@ use super::transfers;
 use crate::bench::Sample;
 use crate::outcome::{BusSymbol, Trace, Waveform};
 use crate::sequence::Sequence;
-use crate::time::{NS, Ps};
 
 /// How many changes a waveform has at most, in all its traces together.
 const CHANGES: usize = 6_000;

@@ -2,11 +2,11 @@
 //!
 //! A vector is declared bit by bit, which viewers join up again: sigrok stops reading at the first wider value.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
+use ht16_base::time::{NS, Ps, US};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType};
-
-use crate::time::{NS, Ps, US};
 
 /// The version of our use of the format: the names of scopes and signals.
 const FORMAT: u32 = 1;

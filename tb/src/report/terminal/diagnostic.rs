@@ -1,10 +1,11 @@
 //! One failure, laid out as a compiler's diagnostic.
 
+use ht16_base::time;
+
 use super::{Ink, Style, WIDTH, panels};
 use crate::outcome::{FailureOutcome, TargetOutcome};
 use crate::report::tally::{broken, excerpt};
 use crate::report::text::{clip, counted, printable, put};
-use crate::time;
 
 const SEQUENCE_LINES: usize = 24;
 const OUTPUT_LINES: usize = 12;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
+use ht16_base::text::decode_text;
 use zip::ZipArchive;
 
 use super::i2c::Decoder;
 use super::{Capture, DecodeOptions, SampleRate, channels};
-use crate::decode_text;
 use crate::error::{Error, Result, bail, quoted};
 use crate::source::{Input, Source};
 
