@@ -5,10 +5,10 @@ use std::path::Path;
 use ht16_base::Error;
 use ht16_base::text::decode_text;
 use ht16_sim::Manifest;
+use ht16_stimulus::sequence::Sequence;
 use ht16_waves::{Capture, DecodeOptions};
 
-use crate::sequence::Sequence;
-use crate::snapshot::{Snapshot, compare};
+use crate::jobs::snapshot::{Snapshot, compare};
 
 const NAME: &str = "input";
 

@@ -1,9 +1,8 @@
 //! The result of a check, as plain data. It is the JSON format, and every report is made from it.
 
 use ht16_base::time::Ps;
+use ht16_scoreboard::Panel;
 use serde::{Deserialize, Serialize};
-
-use crate::panel::Panel;
 
 /// The version of the JSON format.
 pub(crate) const FORMAT: u32 = 1;

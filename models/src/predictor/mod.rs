@@ -3,16 +3,22 @@
 //! `Machine` takes a side at every open point. `Predictor` takes none: whatever depends on an open point becomes unknown,
 //! and stays so until something stated decides it again. Times are in picoseconds.
 
+#[allow(missing_docs)]
+mod expected;
 mod keys;
 mod reads;
 mod remark;
 #[cfg(test)]
 mod tests;
+#[allow(missing_docs)]
+mod timeline;
 mod writes;
 
+pub use expected::{Expected, Masked, Pixels};
 pub use keys::Certainty;
 pub use reads::Prediction;
 pub use remark::{Advice, Remark};
+pub use timeline::{INT_LATENCY_FRAMES, LATENCY_FRAMES, RESET_TIME, Timeline, window};
 
 use crate::chip::{CommandKind, Pinout, StandbyPolicy};
 use crate::config::{Config, OptionKind};

@@ -30,8 +30,8 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// The clocks that a tick gets while an idle bus is hurried through.
-    pub const HURRIED: u64 = 4;
+    /// The clocks that a tick gets while an idle bus is fast-forwarded.
+    pub const FAST_FORWARD: u64 = 4;
 
     pub fn new(clock_hz: u32, oscillator_hz: u32) -> Self {
         let (clock_hz, oscillator_hz) = (u64::from(clock_hz), u64::from(oscillator_hz));

@@ -7,8 +7,8 @@ use ht16_waves::{Alignment, DiffOptions, DontCare, Rename, Time, Waveform};
 
 use super::Verdict;
 use super::replay::ChipArgs;
-use crate::meaning;
-use crate::meaning::{Dump, Names};
+use crate::jobs::transaction_level;
+use crate::jobs::transaction_level::{Dump, Names};
 use crate::report::Style;
 
 const EXAMPLES: &str = "\
@@ -100,7 +100,7 @@ fn compare_meaning(args: &Args, chip: &str) -> Result<bool, Error> {
     };
     let a = Dump::read(&args.a, &names(&args.scope_a, 0), &setup)?;
     let b = Dump::read(&args.b, &names(&args.scope_b, 1), &setup)?;
-    let comparison = meaning::compare(&a, &b, Style::for_stdout())?;
+    let comparison = transaction_level::compare(&a, &b, Style::for_stdout())?;
     files::print(&comparison.text)?;
     Ok(comparison.equal)
 }

@@ -84,11 +84,11 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Doctor(args) => doctor::run(args),
         Command::Completions(args) => completions::run(args),
         Command::Referee { manifest } => {
-            crate::check::referee(&manifest, std::io::stdin().lock(), std::io::stdout())
+            crate::jobs::check::referee(&manifest, std::io::stdin().lock(), std::io::stdout())
                 .map(|()| Verdict::Agreed)
         }
         Command::FirstFailure { targets } => {
-            Ok(if crate::check::any_case_fails(targets)? { Verdict::Differed } else { Verdict::Agreed })
+            Ok(if crate::jobs::check::any_case_fails(targets)? { Verdict::Differed } else { Verdict::Agreed })
         }
     }
 }

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 
 use ht16_base::{Error, files};
 use ht16_models::description::{Config, chip_named};
+use ht16_stimulus::sequence::Sequence;
 use ht16_waves::Time;
 
 use super::Verdict;
 use super::decode::CaptureArgs;
-use crate::bench::Play;
-use crate::check::{Subject, Variant};
+use crate::env::Play;
+use crate::jobs::check::{Subject, Variant};
+use crate::jobs::replay::{Place, Replay, Scene, Setup, Start};
+use crate::jobs::{check, replay};
 use crate::outcome::FailureOutcome;
-use crate::replay::{Place, Replay, Scene, Setup, Start};
 use crate::report::{Style, terminal};
-use crate::sequence::Sequence;
-use crate::{check, replay};
 
 const MOST_DIFFERENCES: usize = 20;
 const EXAMPLES: &str = "\

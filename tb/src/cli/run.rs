@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use ht16_base::time::{Ps, SECOND};
 use ht16_base::{Error, files, time};
+use ht16_stimulus::sequence::Sequence;
 
 use super::Verdict;
-use crate::bench::{Play, Played, Rate};
-use crate::check::{Subject, Variant};
+use crate::env::{Play, Played, Rate};
+use crate::jobs::check::{Subject, Variant};
+use crate::jobs::{check, record};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
-use crate::sequence::Sequence;
-use crate::{check, report};
 
 /// A longer sequence hurries through an idle bus, where the clone allows it.
 const LONGEST_AT_TRUE_RATE: Ps = 10 * SECOND;
@@ -53,7 +53,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     let rate = if sequence.nominal_duration() > LONGEST_AT_TRUE_RATE { Rate::Confirmed } else { Rate::True };
     let how = Play { rate, expectations: true, final_panel: true, ..Play::default() };
     let played = match &args.vcd {
-        Some(vcd) => report::record_run(&subject.bench, &sequence, &how, vcd)?,
+        Some(vcd) => record::record_run(&subject.bench, &sequence, &how, vcd)?,
         None => subject.bench.play(&sequence, &how, None),
     };
 

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use ht16_base::{Error, files};
 use ht16_models::description::Config;
 use ht16_sim::{BuildOptions, Design, Manifest};
+use ht16_stimulus::sequence::Sequence;
 
 use super::{Verdict, target};
-use crate::bench::{Bench, Rate};
-use crate::sequence::Sequence;
-use crate::snapshot;
-use crate::snapshot::Snapshot;
+use crate::env::{Bench, Rate};
+use crate::jobs::snapshot;
+use crate::jobs::snapshot::Snapshot;
 
 /// Compares a clone's COM, SEG and ROW waveforms with its recorded ones
 #[derive(clap::Args)]

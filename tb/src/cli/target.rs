@@ -6,7 +6,7 @@ use ht16_base::Error;
 use ht16_models::description::{Config, chip_named, find_chip};
 use ht16_sim::Manifest;
 
-use crate::check::Variant;
+use crate::jobs::check::Variant;
 
 /// A chip's bundled clone in its default variant, or the manifest at a path.
 pub(super) fn manifest(target: &Path) -> Result<Manifest, Error> {

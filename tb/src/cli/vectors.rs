@@ -8,11 +8,13 @@ use ht16_base::time::SECOND;
 use ht16_base::{Error, files, nearest};
 use ht16_models::description::Config;
 use ht16_sim::Manifest;
+use ht16_stimulus::sequence::Sequence;
+use ht16_stimulus::{plan, random};
 
 use super::{Verdict, target};
-use crate::sequence::Sequence;
-use crate::vectors::{Case, Set};
-use crate::{Check, plan, random, vectors};
+use crate::Check;
+use crate::jobs::vectors;
+use crate::jobs::vectors::{Case, Set};
 
 const DEFAULT_CASES: u64 = 10;
 const MAX_CASES: u64 = 10_000;

@@ -7,12 +7,14 @@ use embedded_hal::i2c;
 use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, NoAcknowledgeSource, Operation};
 use ht16_base::time;
 use ht16_base::time::{NS, Ps, SECOND};
+use ht16_i2c::{Answer, ByteRole, Transfer};
 use ht16_models::description::Pinout;
 use ht16_models::state::ones;
 use ht16_models::{PinState, Pixel};
+use ht16_scoreboard::Finding;
+use ht16_stimulus::sequence::{Sequence, Step};
 
-use crate::bench::{Bench, ByteRole, Played, Player, Stop};
-use crate::sequence::{Answer, Sequence, Step, Transfer};
+use crate::env::{Bench, Played, Sequencer};
 
 /// The longest that one call may wait, which is also the longest that a sequence may last.
 const LONGEST_WAIT: Ps = 3_600 * SECOND;
@@ -23,12 +25,12 @@ const ADDRESS_CLOCKS: u32 = 9;
 ///
 /// Time is simulated: it passes in transfers, in [`advance`](Self::advance) and while the panel is measured.
 pub struct Bus<'a> {
-    player: Player<'a, 'static>,
+    player: Sequencer<'a, 'static>,
     pinout: &'a Pinout,
     /// All that has been played.
     sequence: Sequence,
     /// Once this is set nothing more is played, so no later success can hide it.
-    stop: Option<Stop>,
+    stop: Option<Finding>,
 }
 
 /// Why a call on a [`Bus`] failed.
@@ -64,8 +66,14 @@ impl i2c::Error for BusError {
 impl<'a> Bus<'a> {
     pub(super) fn power_on(bench: &'a Bench, pinout: &'a Pinout, address: u8) -> Self {
         let sequence = Sequence { address, ..Sequence::new(bench.config(), Vec::new()) };
-        let mut player =
-            Player::new(bench, sequence.config, pinout, (address, sequence.fill), super::every_clock(), None);
+        let mut player = Sequencer::new(
+            bench,
+            sequence.config,
+            pinout,
+            (address, sequence.fill),
+            super::every_clock(),
+            None,
+        );
         let stop = player.power_on().err();
         Self { player, pinout, sequence, stop }
     }
@@ -123,7 +131,7 @@ impl<'a> Bus<'a> {
     pub fn lit(&mut self) -> Result<Vec<Pixel>, BusError> {
         // The empty wait gives the measurement a line of its own, to which a failure in it is put down.
         self.play(Step::Wait(0))?;
-        let measured = self.attempt(Player::lit);
+        let measured = self.attempt(Sequencer::lit);
         let rows = measured.iter().flat_map(|picture| (0..).zip(picture.lit));
         let pixels: Vec<_> = rows.flat_map(|(com, row)| ones(row).map(move |pin| (com, pin))).collect();
         self.sequence.steps.pop();
@@ -154,15 +162,15 @@ impl<'a> Bus<'a> {
 
     fn attempt<T>(
         &mut self,
-        act: impl FnOnce(&mut Player<'a, 'static>) -> Result<T, Stop>,
+        act: impl FnOnce(&mut Sequencer<'a, 'static>) -> Result<T, Finding>,
     ) -> Result<T, BusError> {
         let stop = match self.stop.take().map_or_else(|| act(&mut self.player), Err) {
             Ok(value) => return Ok(value),
             Err(stop) => self.stop.insert(stop),
         };
         Err(BusError::Stopped(match stop {
-            Stop::Blocked(why) => why.clone(),
-            Stop::Fault(fault) => {
+            Finding::Blocked(why) => why.clone(),
+            Finding::Fault(fault) => {
                 let (subject, time) = (&fault.subject, time::show(fault.time));
                 format!(
                     "[{}] {subject}, at {time}: expected {}, seen {}",

@@ -24,13 +24,13 @@ pub use bus::{Bus, BusError};
 use ht16_base::Error;
 use ht16_models::description::{Config, find_chip};
 pub use ht16_models::{PinState, Pixel};
+use ht16_stimulus::sequence::Sequence;
 
-use crate::bench::{Play, Played, Rate};
-use crate::check;
-use crate::check::{Subject, Variant};
+use crate::env::{Play, Played, Rate};
+use crate::jobs::check;
+use crate::jobs::check::{Subject, Variant};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
-use crate::sequence::Sequence;
 
 /// A driver cannot be run again to confirm a failure, so no clock is skipped.
 fn every_clock() -> Play<'static> {
@@ -95,7 +95,7 @@ impl Builder {
             return Err(Error::in_file(&self.target, cause));
         }
         let address = self.address.unwrap_or(config.chip.address);
-        crate::replay::check_address(&config, address)?;
+        crate::jobs::replay::check_address(&config, address)?;
         Ok(Lockstep { subject: Subject::build(variant, &self.defines, self.exact, false)?, address })
     }
 

@@ -2,18 +2,16 @@
 
 mod html;
 mod junit;
-mod pixels;
-mod record;
+pub(crate) mod pixels;
 mod tally;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
-mod text;
+pub(crate) mod text;
 
 use std::path::Path;
 
 use ht16_base::{Error, files};
-pub(crate) use record::{record_failure, record_run};
 pub(crate) use terminal::Style;
 
 use crate::outcome::Outcome;

@@ -1,10 +1,10 @@
 //! Compares an expected panel with a measured one.
 
-use crate::panel::Panel;
+use ht16_scoreboard::Panel;
 
 /// How a measured pixel is wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
+pub(crate) enum Fault {
     /// On, where it should be off.
     Extra,
     /// Off, where it should be on.
@@ -27,7 +27,7 @@ impl Fault {
 
 /// One pixel of a panel.
 #[derive(Clone, Copy)]
-pub(super) struct Pixel {
+pub(crate) struct Pixel {
     /// One of `Panel`'s characters.
     pub shows: char,
     pub fault: Option<Fault>,
@@ -36,7 +36,7 @@ pub(super) struct Pixel {
 }
 
 /// The pixels of `panel` by COM and column, with their faults against `expected`.
-pub(super) fn compare(panel: &Panel, expected: Option<&Panel>) -> Vec<Vec<Pixel>> {
+pub(crate) fn compare(panel: &Panel, expected: Option<&Panel>) -> Vec<Vec<Pixel>> {
     let wanted = |com: usize, column: &String| {
         let expected = expected?;
         expected.rows.get(com)?.chars().nth(expected.columns.iter().position(|name| name == column)?)
@@ -57,6 +57,6 @@ pub(super) fn compare(panel: &Panel, expected: Option<&Panel>) -> Vec<Vec<Pixel>
 }
 
 /// A column's name in two parts: `SEG` and `12`.
-pub(super) fn split_name(column: &str) -> (&str, &str) {
+pub(crate) fn split_name(column: &str) -> (&str, &str) {
     column.split_at(column.trim_end_matches(|c: char| c.is_ascii_digit()).len())
 }

@@ -1,11 +1,11 @@
 //! Reports of made-up outcomes, for what a real run seldom gives.
 
+use ht16_scoreboard::{Panel, PanelKind};
 use rstest::rstest;
 
-use super::terminal::{self, Style};
-use super::{html, json, junit};
+use super::terminal::Style;
+use super::{html, json, junit, terminal};
 use crate::outcome::*;
-use crate::panel::{Panel, PanelKind};
 
 /// Text that would act in HTML, XML, JSON or a terminal.
 const AWKWARD: &str = "</script><img src=x>&amp;]]>\"'\x1b[2J\r\u{9b}\0";

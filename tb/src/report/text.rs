@@ -8,7 +8,7 @@ fn is_hidden(c: char) -> bool {
 }
 
 /// `text` as one line that is safe to print, with hidden characters spelled out: `\u{1b}`.
-pub(super) fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let mut line = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
@@ -21,7 +21,7 @@ pub(super) fn printable(text: &str) -> String {
 }
 
 /// Escapes the hidden characters that JSON allows as they are.
-pub(super) fn harden_json(json: &str) -> String {
+pub(crate) fn harden_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for c in json.chars() {
         if c != '\n' && is_hidden(c) {
@@ -34,7 +34,7 @@ pub(super) fn harden_json(json: &str) -> String {
 }
 
 /// The first `limit` characters of `text`, with `...` in place of any more.
-pub(super) fn clip(text: &str, limit: usize) -> String {
+pub(crate) fn clip(text: &str, limit: usize) -> String {
     match text.char_indices().nth(limit) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
@@ -42,13 +42,13 @@ pub(super) fn clip(text: &str, limit: usize) -> String {
 }
 
 /// A count with its noun: `1 case`, `2 cases`.
-pub(super) fn counted(count: impl Display, noun: &str) -> String {
+pub(crate) fn counted(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 /// Prints as the content or a quoted attribute of an HTML or XML element.
-pub(super) struct Markup<'a>(pub &'a str);
+pub(crate) struct Markup<'a>(pub &'a str);
 
 impl Display for Markup<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -72,7 +72,7 @@ macro_rules! put {
         $out.push('\n');
     }};
 }
-pub(super) use put;
+pub(crate) use put;
 
 #[cfg(test)]
 mod tests {

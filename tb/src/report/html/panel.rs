@@ -1,7 +1,8 @@
 //! Panels as SVG pictures.
 
+use ht16_scoreboard::{Panel, PanelKind};
+
 use super::text;
-use crate::panel::{Panel, PanelKind};
 use crate::report::pixels::{Fault, Pixel, compare, split_name};
 use crate::report::text::put;
 

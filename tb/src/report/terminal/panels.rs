@@ -1,7 +1,8 @@
 //! Panels drawn in characters.
 
+use ht16_scoreboard::Panel;
+
 use super::{Ink, Style, WIDTH};
-use crate::panel::Panel;
 use crate::report::pixels::{Fault, Pixel, compare, split_name};
 use crate::report::text::printable;
 

@@ -1,0 +1,1 @@
+//! The target's end of the bus, for a controller under test.

@@ -1,0 +1,27 @@
+//! The passive scoreboard: timed observations go in, findings and functional coverage come out.
+//!
+//! It never drives, waits on or owns a design, so any source can feed it: a simulation, a dump or a capture.
+
+mod blink;
+mod bus_rules;
+mod charge;
+mod coverage;
+mod datasheet;
+mod display;
+mod exact;
+mod fault;
+mod frame;
+mod jobs;
+mod lcd;
+mod led;
+mod panel;
+mod panel_monitor;
+mod scoreboard;
+
+pub use coverage::{FunctionalCoverage, oddity};
+pub use exact::ExactJudge;
+pub use fault::{Fault, ack_word};
+pub use frame::FrameFinder;
+pub use panel::{Panel, PanelKind};
+pub use panel_monitor::{PanelMonitor, share_of_supply};
+pub use scoreboard::{Finding, Observation, Scoreboard, Setup};

@@ -1,0 +1,1 @@
+//! Verifies a design that drives the chip.

@@ -1,0 +1,1 @@
+//! Holds a recorded waveform to the datasheet.

@@ -1,0 +1,1 @@
+//! Names the mistakes in a controller's use of the chip.

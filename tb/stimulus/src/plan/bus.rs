@@ -1,0 +1,216 @@
+//! The I2C target: repeated STARTs, cut transfers, spikes and timing.
+
+use ht16_base::time::{MS, NS, US};
+use ht16_i2c::{Answer, Line, Spike, Timing, Transfer};
+use ht16_models::description::CommandKind::RamPointer;
+
+use super::Plan;
+use super::script::{REPORT, Script};
+use crate::sequence::Step;
+
+/// The clocks of a byte and its acknowledge.
+const BYTE: u32 = 9;
+
+pub(super) fn add(plan: &mut Plan) {
+    plan.case("bus/NACK", nack);
+    plan.case("bus/clocks after a STOP", stray_clocks);
+    plan.case("bus/repeated start", repeated_start);
+    for (ending, keep_bus) in [("STOP", false), ("START", true)] {
+        plan.case(format!("bus/{ending} in a write"), |s| cut_writes(s, keep_bus));
+        plan.case(format!("bus/{ending} in a read"), |s| cut_reads(s, keep_bus));
+        plan.case(format!("bus/{ending} in a command"), |s| cut_commands(s, keep_bus));
+    }
+    for (line_name, line) in [("SCL", Line::Scl), ("SDA", Line::Sda)] {
+        for (half, scl_high) in [("low", false), ("high", true)] {
+            let spike = |clock| Spike { clock, line, scl_high };
+            plan.case(format!("spike/{line_name} in each {half} half"), |s| {
+                each_clock(s, |clock, transfer| Transfer { spikes: vec![spike(clock)], ..transfer });
+            });
+            plan.case(format!("spike/{line_name} in all {half} halves"), |s| {
+                exercise(s, |transfer| Transfer {
+                    spikes: (0..transfer.clocks()).map(spike).collect(),
+                    ..transfer
+                });
+            });
+        }
+    }
+    add_timing(plan);
+    plan.case("bus/traffic beside the scan", traffic);
+}
+
+/// The byte after the last one read begins with 0, so a chip that goes on after the NACK holds SDA low.
+fn nack(s: &mut Script) {
+    s.wake().write_ram(0, &[0x81, 0x00, 0x7e, 0x00, 0xff, 0x00]);
+    for (address, count) in [(0, 1), (1, 1), (0, 3), (4, 1)] {
+        s.read_after_stop(RamPointer, address, count);
+    }
+}
+
+/// What a controller sends to clear a bus, and then what would be a write and a read, had they a START.
+fn stray_clocks(s: &mut Script) {
+    s.show();
+    let (write, read) = (s.ram_write(1, &[0x5a, 0x00]), Transfer::read(2));
+    let bus_clear = Transfer { address: Some(0x7f), cut: Some(9), ..Transfer::read(1) };
+    let zeros = Transfer { address: Some(0), ..Transfer::write(vec![0; 2]) };
+    for stray in [bus_clear, zeros, write, read] {
+        let stray = Transfer { no_start: true, answer: Answer::Nack, ..stray };
+        s.write_noise(2, 1).transfer(stray.clone()).write(Vec::new()).transfer(stray.clone());
+        s.read_back().transfer(stray);
+    }
+    s.inspect();
+}
+
+/// Each kind of transfer after each kind, with no STOP between.
+fn repeated_start(s: &mut Script) {
+    let kinds: [fn(&mut Script) -> Transfer; 5] = [
+        |_| Transfer::write(Vec::new()),
+        |s| Transfer::write(s.bytes(s.oscillator(true))),
+        |s| s.ram_write(3, &[]),
+        |s| {
+            let data = s.noise(2);
+            s.ram_write(data[0] % 7, &data)
+        },
+        |s| s.ram_read(1, 2),
+    ];
+    s.show();
+    for first in kinds {
+        for second in kinds {
+            let (first, second) = (first(s), second(s));
+            s.transfer(Transfer { keep_bus: true, ..first })
+                .transfer(second)
+                .read_after_stop(RamPointer, 0, 8);
+        }
+    }
+    for command in s.setting_commands() {
+        s.set_with(s.opposite(command), |transfer| Transfer { keep_bus: true, ..transfer });
+    }
+    s.display(true).draw().inspect();
+}
+
+/// Whether a write can end after this many clocks with a stated result. After seven bits the ending's own clock
+/// is an eighth, and after eight the chip holds SDA low.
+fn is_clean_cut(clocks: u32) -> bool {
+    clocks % BYTE < 7 || clocks == 7
+}
+
+fn cut_writes(s: &mut Script, keep_bus: bool) {
+    s.wake().draw();
+    for clocks in (1..s.ram_write(0, &[0; 2]).clocks()).filter(|&clocks| is_clean_cut(clocks)) {
+        let data = s.noise(2);
+        s.transfer(Transfer { cut: Some(clocks), keep_bus, ..s.ram_write(5, &data) });
+        s.write_noise(1, 1).read_after_stop(RamPointer, 0, 8);
+    }
+    s.read_back();
+}
+
+/// Only the bit at the cut is 1, so that the controller can end the read there and the chip would next send a 0.
+fn cut_reads(s: &mut Script, keep_bus: bool) {
+    s.wake().draw();
+    for whole_bytes in 0..2 {
+        for bits in 0..=8 {
+            let read = Transfer { keep_bus, ..Transfer::read(3) };
+            s.write_ram(whole_bytes + 2, &[(0x80_u32 >> bits) as u8, 0x00]).write_ram(2, &[]);
+            s.transfer(Transfer { cut: Some(BYTE * (1 + u32::from(whole_bytes)) + bits), ..read });
+            s.write_noise(0, 1).read_after_stop(RamPointer, 0, 6);
+        }
+    }
+}
+
+fn cut_commands(s: &mut Script, keep_bus: bool) {
+    s.show_busy();
+    for command in s.storing_commands() {
+        let whole = Transfer::write(s.bytes(s.opposite(command)));
+        for clocks in (BYTE + 1..whole.clocks()).filter(|&clocks| is_clean_cut(clocks)) {
+            s.transfer(Transfer { cut: Some(clocks), keep_bus, ..whole.clone() }).write(Vec::new());
+        }
+    }
+    s.inspect();
+}
+
+/// Disturbs one clock at a time of a write and of a read, with each data bit at both levels.
+fn each_clock(s: &mut Script, disturb: impl Fn(u32, Transfer) -> Transfer) {
+    s.wake().draw();
+    let read = s.ram_read(5, 2);
+    for clock in 0..read.clocks() {
+        for byte in [0x35 ^ clock as u8, 0xca ^ clock as u8] {
+            let write = s.ram_write(5, &[byte, !byte]);
+            s.transfer(if clock < write.clocks() { disturb(clock, write) } else { write });
+            s.transfer(disturb(clock, read.clone()));
+        }
+    }
+    s.read_back();
+}
+
+/// Writes and reads with every kind of edge in the data, probes, and repeated STARTs; `adapt` changes each.
+fn exercise(s: &mut Script, adapt: impl Fn(Transfer) -> Transfer) {
+    s.set_with(s.oscillator(true), &adapt);
+    for data in [[0x55, 0xaa, 0x00, 0xff, 0x01, 0x80, 0x7e], [0xaa, 0x55, 0xff, 0x00, 0xfe, 0x7f, 0x81]] {
+        s.transfer(adapt(s.ram_write(1, &data)));
+        s.transfer(adapt(s.ram_write(1, &[])));
+        s.transfer(adapt(Transfer::read(data.len()))).transfer(adapt(Transfer::write(Vec::new())));
+        s.transfer(adapt(s.ram_read(2, 3)));
+    }
+}
+
+/// `exercise` at this timing, at several phases of the clone's clock.
+fn at_timing(s: &mut Script, timing: Timing, rounds: u64) {
+    for round in 0..rounds {
+        // A period that is no multiple of a clone's own moves each edge against its clock. The shorter half keeps its length.
+        let drift = 7 * round * NS;
+        let shifted = if timing.high < 1_000 * NS {
+            Timing { low: timing.low + drift, ..timing }
+        } else {
+            Timing { high: timing.high + drift, ..timing }
+        };
+        exercise(s.step(Step::Bus(shifted)), |transfer| transfer);
+    }
+}
+
+fn add_timing(plan: &mut Plan) {
+    let fast = Timing::FAST;
+    plan.case("timing/400 kHz", |s| at_timing(s, fast, 4)).true_rate = true;
+    plan.case("timing/zero hold", |s| at_timing(s, Timing { data_hold: 0, data_setup: fast.low, ..fast }, 4));
+    for (number, corner) in Timing::corners().into_iter().enumerate() {
+        plan.case(format!("timing/corner {number}"), |s| at_timing(s, corner, 4));
+        plan.case(format!("timing/corner {number} on a shared bus"), |s| {
+            let other = Transfer {
+                address: Some(s.chip.address ^ 0x20),
+                answer: Answer::OtherDevice,
+                ..s.ram_read(0, 2)
+            };
+            s.step(Step::Bus(corner)).wake().draw().transfer(other).poll().read_back();
+        });
+    }
+    plan.case("timing/slow edges", |s| at_timing(s, Timing { rise: 300 * NS, fall: 300 * NS, ..fast }, 2));
+    plan.case("timing/100 kHz", |s| at_timing(s, Timing::STANDARD, 2));
+    plan.case("timing/10 kHz", |s| at_timing(s, fast.slowed(40), 1));
+    plan.case("timing/1 kHz", |s| {
+        s.wake().step(Step::Bus(fast.slowed(400))).write_noise(2, 1).read_ram(2, 1);
+    });
+    plan.case("timing/pause in each clock", |s| {
+        each_clock(s, |clock, transfer| Transfer { pause: Some((clock, 150 * US)), ..transfer });
+    });
+    // Longer than the time-out of SMBus, which these chips do not have.
+    plan.case("timing/long pauses", |s| {
+        let paused = |clock, transfer| Transfer { pause: Some((clock, 40 * MS)), ..transfer };
+        let (write, read) = (s.ram_write(0, &[0x12, 0x34]), s.ram_read(0, 2));
+        s.show().transfer(paused(write.clocks() - 4, write)).transfer(paused(read.clocks() - 12, read));
+    });
+}
+
+/// The picture and the key scan must not notice a bus that is never idle.
+fn traffic(s: &mut Script) {
+    let picture = s.noise(s.ram_len().into());
+    let keys: Vec<_> = s.keys().into_iter().take(1).collect();
+    s.wake().write_ram(0, &picture).display(true).frames(REPORT).press(&keys);
+    let byte_us = (Timing::FAST.period() * u64::from(BYTE)) as f64 / US as f64;
+    let bytes = 2.3 * s.view().frame.value.typical_us / byte_us;
+    let rounds = bytes as usize / (picture.len() + 2);
+    for _ in 0..rounds {
+        s.write_ram(0, &picture);
+    }
+    for _ in 0..rounds {
+        s.read_ram(0, picture.len());
+    }
+    s.release(&keys).poll().frames(200);
+}

@@ -1,0 +1,282 @@
+//! Writes a sequence in a driver's terms, and keeps track of the settings that it has made.
+
+use ht16_i2c::Transfer;
+use ht16_models::description::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
+
+use crate::sequence::{Sequence, Step};
+
+// Times in hundredths of a frame, each just on the safe side of the bound that the datasheet judge sets.
+
+/// A key held this long must be reported.
+pub(super) const HOLD: u32 = 312;
+/// A key held this long must not be.
+pub(super) const BOUNCE: u32 = 92;
+/// A press or release has reached the registers after this long.
+pub(super) const REPORT: u32 = 425;
+/// The pins have followed a change, and have been watched for a moment.
+pub(super) const LATENCY: u32 = 330;
+
+/// The scan may start this long after a command, and standby this long.
+const SCAN_STARTS: u32 = 105;
+pub(super) const FALL_ASLEEP: u32 = 210;
+
+/// A command's index in the chip's table, and a value for it.
+pub(super) type Setting = (usize, u8);
+
+/// A sequence in the making.
+#[derive(Clone)]
+pub(super) struct Script {
+    pub chip: &'static Chip,
+    pub settings: Settings,
+    sequence: Sequence,
+    has_woken: bool,
+    /// The mode in which RAM was last filled.
+    drawn: Option<&'static Layout>,
+    /// The wait that the last command still needs before a key press has a certain result.
+    unsettled: u32,
+    noise: u32,
+}
+
+impl Script {
+    pub fn new(config: Config) -> Self {
+        Self {
+            chip: config.chip,
+            settings: Settings::new(config.chip),
+            sequence: Sequence::new(config, Vec::new()),
+            has_woken: false,
+            drawn: None,
+            unsettled: 0,
+            noise: 1,
+        }
+    }
+
+    pub fn finish(self) -> Sequence {
+        self.sequence
+    }
+
+    pub fn config(&self) -> Config {
+        self.sequence.config
+    }
+
+    pub fn view(&self) -> View {
+        self.sequence.config.view(&self.settings)
+    }
+
+    pub fn step(&mut self, step: Step) -> &mut Self {
+        self.sequence.steps.push(step);
+        self
+    }
+
+    pub fn transfer(&mut self, transfer: Transfer) -> &mut Self {
+        self.step(Step::Transfer(transfer))
+    }
+
+    pub fn write(&mut self, bytes: Vec<u8>) -> &mut Self {
+        self.transfer(Transfer::write(bytes))
+    }
+
+    pub fn settle(&mut self) -> &mut Self {
+        self.unsettled = 0;
+        self.step(Step::Settle)
+    }
+
+    /// Waits this many hundredths of a frame.
+    pub fn frames(&mut self, hundredths: u32) -> &mut Self {
+        self.unsettled = self.unsettled.saturating_sub(hundredths);
+        if let Some(Step::WaitFrames(earlier)) = self.sequence.steps.last_mut() {
+            *earlier += hundredths;
+            return self;
+        }
+        self.step(Step::WaitFrames(hundredths))
+    }
+
+    /// Fits the straps before power-on.
+    pub fn strapped(&mut self, address: u8) -> &mut Self {
+        self.sequence.address = address;
+        self
+    }
+
+    pub fn power_cycle(&mut self) -> &mut Self {
+        self.settings = Settings::new(self.chip);
+        (self.has_woken, self.drawn) = (false, None);
+        self.step(Step::PowerCycle)
+    }
+
+    /// The index of the chip's command of this kind.
+    pub fn command(&self, kind: CommandKind) -> usize {
+        self.chip.command_of(kind).expect("sweeps ask only for commands that the chip has").0
+    }
+
+    pub fn bytes(&self, (command, value): Setting) -> Vec<u8> {
+        self.chip.commands[command].bytes(value)
+    }
+
+    /// Sends a command, and notes its value unless standby refuses it.
+    pub fn set(&mut self, setting: Setting) -> &mut Self {
+        self.set_with(setting, |transfer| transfer)
+    }
+
+    /// The same, with a transfer that `adapt` has changed.
+    pub fn set_with(&mut self, setting: Setting, adapt: impl FnOnce(Transfer) -> Transfer) -> &mut Self {
+        let (index, value) = setting;
+        let command = &self.chip.commands[index];
+        let accepted = match self.chip.standby {
+            StandbyPolicy::Accepts => true,
+            StandbyPolicy::Refuses => self.settings.awake(),
+            StandbyPolicy::RefusesAfterFirstWake => self.settings.awake() || !self.has_woken,
+        };
+        if accepted || command.kind == CommandKind::System {
+            self.settings.set(index, value & command.used);
+            self.has_woken |= self.settings.awake();
+            self.unsettled = if self.settings.awake() { SCAN_STARTS } else { FALL_ASLEEP };
+        }
+        self.transfer(adapt(Transfer::write(self.bytes(setting))))
+    }
+
+    /// The system command that starts or stops the oscillator and changes nothing else.
+    pub fn oscillator(&self, running: bool) -> Setting {
+        let (system, bit) = (self.command(CommandKind::System), self.chip.oscillator_bit);
+        (system, self.settings.get(system) & !bit | if running { bit } else { 0 })
+    }
+
+    pub fn wake(&mut self) -> &mut Self {
+        self.set(self.oscillator(true))
+    }
+
+    pub fn sleep(&mut self) -> &mut Self {
+        self.set(self.oscillator(false))
+    }
+
+    pub fn display(&mut self, on: bool) -> &mut Self {
+        self.reach(|view| view.display.value == on)
+    }
+
+    /// Wakes the chip and shows a picture, with all else as after power-on.
+    pub fn show(&mut self) -> &mut Self {
+        self.wake().draw().display(true)
+    }
+
+    /// Bytes that differ from call to call, and are the same in every run. None is 00 or FF.
+    pub fn noise(&mut self, count: usize) -> Vec<u8> {
+        let mut next = || {
+            self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            1 + ((self.noise >> 16) % 254) as u8
+        };
+        (0..count).map(|_| next()).collect()
+    }
+
+    /// The bytes of RAM in the current mode.
+    pub fn ram_len(&self) -> u8 {
+        self.view().layout.value.ram_len
+    }
+
+    /// A write of `data` from `address` on.
+    pub fn ram_write(&self, address: u8, data: &[u8]) -> Transfer {
+        Transfer::write([&self.bytes((self.command(CommandKind::RamPointer), address)), data].concat())
+    }
+
+    /// A pointer command, a repeated START and a read.
+    pub fn pointed_read(&self, kind: CommandKind, address: u8, count: usize) -> Transfer {
+        Transfer { write: Some(self.bytes((self.command(kind), address))), ..Transfer::read(count) }
+    }
+
+    pub fn ram_read(&self, address: u8, count: usize) -> Transfer {
+        self.pointed_read(CommandKind::RamPointer, address, count)
+    }
+
+    pub fn write_ram(&mut self, address: u8, data: &[u8]) -> &mut Self {
+        self.transfer(self.ram_write(address, data))
+    }
+
+    pub fn fill_ram(&mut self, byte: u8) -> &mut Self {
+        self.write_ram(0, &vec![byte; self.ram_len().into()])
+    }
+
+    pub fn write_noise(&mut self, address: u8, count: usize) -> &mut Self {
+        let data = self.noise(count);
+        self.write_ram(address, &data)
+    }
+
+    pub fn read_ram(&mut self, address: u8, count: usize) -> &mut Self {
+        self.transfer(self.ram_read(address, count))
+    }
+
+    /// Reads with a STOP after the pointer command, so that no repeated START is involved.
+    pub fn read_after_stop(&mut self, kind: CommandKind, address: u8, count: usize) -> &mut Self {
+        self.write(self.bytes((self.command(kind), address))).transfer(Transfer::read(count))
+    }
+
+    /// Reads all the RAM of the current mode.
+    pub fn read_back(&mut self) -> &mut Self {
+        self.read_after_stop(CommandKind::RamPointer, 0, self.ram_len().into())
+    }
+
+    /// Fills RAM with a new picture.
+    pub fn draw(&mut self) -> &mut Self {
+        self.drawn = Some(self.view().layout.value);
+        self.write_noise(0, self.ram_len().into())
+    }
+
+    /// Fills RAM if a change of mode has left it unknown.
+    pub fn redraw(&mut self) -> &mut Self {
+        if self.drawn == Some(self.view().layout.value) { self } else { self.draw() }
+    }
+
+    /// Lets the judges see the pins, then all of RAM.
+    pub fn inspect(&mut self) -> &mut Self {
+        self.settle().read_back()
+    }
+
+    /// Every key of the board.
+    pub fn keys(&self) -> Vec<u8> {
+        (0..self.config().pinout().keys.len() as u8).collect()
+    }
+
+    /// The keys whose pins have no other job now.
+    pub fn live_keys(&self) -> Vec<u8> {
+        let bits = self.view().key_bits;
+        self.keys().into_iter().filter(|&key| bits[usize::from(key)].is_some()).collect()
+    }
+
+    /// The bytes of key data.
+    pub fn key_len(&self) -> u8 {
+        self.chip.keypad.map_or(0, |keypad| keypad.len)
+    }
+
+    /// Closes keys, once the last command can no longer race with them.
+    pub fn press(&mut self, keys: &[u8]) -> &mut Self {
+        if self.unsettled > 0 && !keys.is_empty() {
+            self.frames(self.unsettled);
+        }
+        self.sequence.steps.extend(keys.iter().copied().map(Step::Press));
+        self
+    }
+
+    pub fn release(&mut self, keys: &[u8]) -> &mut Self {
+        self.sequence.steps.extend(keys.iter().copied().map(Step::Release));
+        self
+    }
+
+    /// Holds the keys no longer than needed, and waits until they must be readable.
+    pub fn tap(&mut self, keys: &[u8]) -> &mut Self {
+        self.press(keys).frames(HOLD).release(keys).frames(REPORT - HOLD)
+    }
+
+    /// After `tap`, waits until the release must have been seen too. By then INT has followed the flag.
+    pub fn rest(&mut self) -> &mut Self {
+        self.frames(HOLD)
+    }
+
+    pub fn read_flag(&mut self) -> &mut Self {
+        self.read_after_stop(CommandKind::FlagPointer, 0, 1)
+    }
+
+    pub fn read_keys(&mut self) -> &mut Self {
+        self.read_after_stop(CommandKind::KeyPointer, 0, self.key_len().into())
+    }
+
+    /// Reads the flag and then the keys, if the chip has any.
+    pub fn poll(&mut self) -> &mut Self {
+        if self.chip.keypad.is_some() { self.read_flag().read_keys() } else { self }
+    }
+}
