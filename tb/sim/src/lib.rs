@@ -7,6 +7,7 @@
 
 mod bundled;
 mod design;
+mod document;
 mod dut;
 mod export;
 mod file_list;
@@ -21,6 +22,7 @@ mod tests;
 mod tools;
 mod value;
 mod vhdl;
+mod waiver;
 mod wiring;
 mod wrapper;
 
@@ -31,3 +33,4 @@ pub use manifest::Manifest;
 pub use signals::{Signal, standard_ports};
 pub use tools::{cache, find_compiler, find_ghdl, find_verilator, scratch};
 pub use verilated_sys::{Coverage, Direction, Fill, Halt, Strobe};
+pub use waiver::Waiver;
