@@ -1,8 +1,10 @@
 //! Counts what a run exercised, and decides which requirement a fault is blamed on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ht16_models::description::{Chip, Rule};
+
+use crate::bins::Bin;
 
 /// The faults that an unusual event can be the cause of.
 #[derive(Clone, Copy)]
@@ -84,8 +86,34 @@ pub fn oddity(rule: Rule) -> usize {
     SUSPECTS.iter().rev().position(|(suspect, _)| *suspect == rule).map_or(0, |place| place + 1)
 }
 
+/// How much of what was observed was compared with known values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Compared {
+    /// The time for which the pins were observed, and the part of it in which they were judged.
+    pub observed_ns: u64,
+    pub judged_ns: u64,
+    /// The bits that the chip sent, acknowledges among them, and those of them that could be only one way.
+    pub answer_bits: u64,
+    pub known_answer_bits: u64,
+}
+
+impl std::ops::AddAssign for Compared {
+    fn add_assign(&mut self, other: Self) {
+        self.observed_ns += other.observed_ns;
+        self.judged_ns += other.judged_ns;
+        self.answer_bits += other.answer_bits;
+        self.known_answer_bits += other.known_answer_bits;
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct FunctionalCoverage {
+    pub bins: BTreeSet<Bin>,
+    pub compared: Compared,
+    /// The checks that are known to fail. Their faults are no findings, so that the other checks get their turn.
+    pub known: Vec<Rule>,
+    /// Those of `known` that failed again.
+    pub failed_again: BTreeSet<Rule>,
     pub hits: BTreeMap<Rule, u64>,
     pub notes: BTreeMap<Rule, String>,
     /// The unusual events since power-on.
@@ -95,6 +123,10 @@ pub struct FunctionalCoverage {
 }
 
 impl FunctionalCoverage {
+    pub fn knowing(known: &[Rule]) -> Self {
+        Self { known: known.to_vec(), ..Self::default() }
+    }
+
     pub fn hit(&mut self, rule: Rule) {
         self.hit_often(rule, 1);
     }

@@ -2,6 +2,7 @@
 //!
 //! It never drives, waits on or owns a design, so any source can feed it: a simulation, a dump or a capture.
 
+mod bins;
 mod blink;
 mod bus_rules;
 mod charge;
@@ -18,7 +19,8 @@ mod panel;
 mod panel_monitor;
 mod scoreboard;
 
-pub use coverage::{FunctionalCoverage, oddity};
+pub use bins::{Bin, planned_bins};
+pub use coverage::{Compared, FunctionalCoverage, oddity};
 pub use exact::ExactJudge;
 pub use fault::{Fault, ack_word};
 pub use frame::FrameFinder;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ht16_base::time::Clock;
-use ht16_models::description::Config;
+use ht16_models::description::{Config, Rule};
 use ht16_sim::Design;
 
 use super::played::Played;
@@ -30,6 +30,8 @@ pub(crate) struct Play<'a> {
     pub final_panel: bool,
     /// A traced build of the same design to play instead, and the VCD file for its signals since the last power-on.
     pub trace: Option<(&'a Design, &'a Path)>,
+    /// The symptoms that are known already. Play goes on past them, and they are no failure.
+    pub known: &'a [Rule],
     /// Whether to play on whatever the judges find, and report none of it.
     pub unjudged: bool,
 }

@@ -1,12 +1,12 @@
 //! What playing one sequence gives: its result, and for those who watch, its signals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, ByteRole};
 use ht16_models::description::Rule;
 use ht16_models::state::Pins;
-use ht16_scoreboard::Panel;
+use ht16_scoreboard::{Bin, Compared, Panel};
 
 /// The result of playing one sequence. Play stops at the first failure.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,11 @@ pub(crate) struct Played {
     pub blocked: Option<(usize, String)>,
     /// How often each requirement was checked.
     pub hits: BTreeMap<Rule, u64>,
+    /// The bins of functional coverage that it filled.
+    pub bins: BTreeSet<Bin>,
+    pub compared: Compared,
+    /// Those of `Play::known` that failed again.
+    pub failed_again: BTreeSet<Rule>,
     /// What was seen at open points.
     pub notes: BTreeMap<Rule, String>,
     /// Where the sequence did what the datasheet forbids or leaves open: the step, and what to tell the driver's author.

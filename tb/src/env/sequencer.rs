@@ -91,7 +91,7 @@ impl<'a, 'o> Sequencer<'a, 'o> {
             pinout,
             play,
             observer,
-            coverage: FunctionalCoverage::default(),
+            coverage: FunctionalCoverage::knowing(play.known),
             address,
             keys: 0,
             now: 0,
@@ -376,7 +376,20 @@ impl<'a, 'o> Sequencer<'a, 'o> {
                 panels,
             }
         });
-        let (hits, notes, warnings) = (coverage.hits, coverage.notes, self.warnings);
-        Played { failure, exact_differed, blocked, hits, notes, warnings, duration: now, panel: None, output }
+        let FunctionalCoverage { hits, notes, bins, compared, failed_again, .. } = coverage;
+        Played {
+            failure,
+            exact_differed,
+            blocked,
+            hits,
+            bins,
+            compared,
+            failed_again,
+            notes,
+            warnings: self.warnings,
+            duration: now,
+            panel: None,
+            output,
+        }
     }
 }

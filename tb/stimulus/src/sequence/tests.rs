@@ -2,6 +2,7 @@ use std::path::Path;
 
 use ht16_base::Error;
 use ht16_base::time::{MS, NS, US};
+use ht16_i2c::{Answer, Line, Spike};
 use ht16_models::description::{CHIPS, Config};
 use ht16_models::state::PinState;
 use proptest::collection::vec;
