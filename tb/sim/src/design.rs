@@ -8,10 +8,11 @@ use sha2::{Digest, Sha256};
 use verilated_sys::{Coverage, Direction, Fill, Halt, Harness, Library, Source, Spec};
 
 use super::dut::{Dut, DutPorts};
+use super::provenance::{self, Provenance};
 use super::sources::Sources;
 use super::wiring::Wiring;
 use super::wrapper::Host;
-use super::{Manifest, bundled, tools, wrapper};
+use super::{DataFile, Manifest, bundled, tools, wrapper};
 
 /// How to build a clone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -33,6 +34,7 @@ pub struct Design {
     aux_mask: u32,
     bundled: bool,
     source_hash: String,
+    provenance: Provenance,
     tool_versions: Vec<(String, String)>,
 }
 
@@ -45,8 +47,8 @@ impl Design {
             return Err(Error::in_file(manifest.path(), "coverage cannot be measured on a VHDL clone"));
         }
         let builder = tools::builder()?;
-        let wiring = wire(manifest, &sources)?;
-        let Sources { spec: clone, ghdl } = sources;
+        let wiring = wire(manifest, &sources).map_err(|error| provenance::delay_or(error, &sources))?;
+        let (clone, ghdl) = (sources.spec.clone(), &sources.ghdl);
 
         let text = wrapper::text(chip, &clone, &wiring, Host::Bench);
         let mut spec =
@@ -61,9 +63,10 @@ impl Design {
         };
         let library = builder.build(&spec, &harness).map_err(|cause| build_error(manifest, cause))?;
 
+        let provenance = Provenance::of(&sources, &spec, &harness, &library)?;
         let identity = format!(
             "{} {} {} {}",
-            library.digest(),
+            provenance.digest,
             manifest.config(),
             manifest.clock_hz,
             spec.defines.join("\n")
@@ -74,6 +77,7 @@ impl Design {
         Ok(Self {
             ports: DutPorts::find(chip, &library, &wiring)?,
             library,
+            provenance,
             clock_hz: manifest.clock_hz,
             aux_mask: wiring.aux_mask(manifest),
             bundled: manifest.is_bundled(),
@@ -102,9 +106,24 @@ impl Design {
         self.aux_mask
     }
 
-    /// A hash of the sources, includes, macros and manifest settings, wherever the files lie.
+    /// A hash of the sources, includes, data, macros and manifest settings, wherever the files lie.
     pub fn source_hash(&self) -> String {
         self.source_hash.clone()
+    }
+
+    /// The macros or generics that were set, each `NAME` or `NAME=VALUE`.
+    pub fn defines(&self) -> &[String] {
+        &self.provenance.defines
+    }
+
+    /// What the user should know of the build, such as a define that no source uses.
+    pub fn warnings(&self) -> &[String] {
+        &self.provenance.warnings
+    }
+
+    /// The files that `$readmem` reads.
+    pub fn data_files(&self) -> &[DataFile] {
+        &self.provenance.data_files
     }
 
     /// Each tool that built it, with its version.
@@ -143,9 +162,9 @@ fn build_error(manifest: &Manifest, cause: verilated_sys::Error) -> Error {
             let top = &manifest.top;
             manifest.error_at(top.line, format_args!("the sources define no module `{}`", top.value))
         }
-        verilated_sys::Error::Verilate(_) | verilated_sys::Error::Compile(_) => {
-            Error::in_file(manifest.path(), cause)
-        }
+        verilated_sys::Error::Verilate(_)
+        | verilated_sys::Error::Compile(_)
+        | verilated_sys::Error::Data(_) => Error::in_file(manifest.path(), cause),
         _ => tools::explained(cause),
     }
 }

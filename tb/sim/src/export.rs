@@ -9,13 +9,17 @@ use super::sources::Sources;
 use super::value::is_word_letter;
 use super::wiring::Wiring;
 use super::wrapper::Host;
-use super::{Manifest, design, signals, tools, wrapper};
+use super::{DataFile, Manifest, data, design, signals, tools, wrapper};
 
 /// All that it takes to simulate a clone behind the standard ports.
 #[derive(Clone, Debug)]
 pub struct Export {
     /// The clone's files with their contents, in order. A VHDL clone is one generated Verilog file.
     pub sources: Vec<Source>,
+    /// Files that supply only the modules that nothing before them defines, as `-v` does.
+    pub libraries: Vec<Source>,
+    /// The files that `$readmem` reads, as far as strings in the sources name them.
+    pub data_files: Vec<DataFile>,
     pub include_dirs: Vec<PathBuf>,
     /// Each `NAME` or `NAME=VALUE`.
     pub defines: Vec<String>,
@@ -40,6 +44,8 @@ impl Export {
         };
         Ok(Self {
             adapter: wrapper::text(manifest.config().chip, &sources.spec, &wiring, Host::Other),
+            data_files: data::files(&sources.spec, &[]),
+            libraries: sources.spec.libraries,
             sources: sources.spec.sources,
             include_dirs: sources.spec.include_dirs,
             defines: sources.spec.defines,

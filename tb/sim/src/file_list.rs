@@ -11,6 +11,8 @@ use super::value::macro_name;
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Item {
     Source(String),
+    /// A file that supplies only the modules that no source defines.
+    Library(String),
     List(String),
     IncludeDir(String),
     Define(String),
@@ -61,7 +63,7 @@ fn interpret(word: &str, argument: impl FnOnce() -> Result<String, String>) -> R
     Ok(vec![match word {
         _ if has_no_effect => return Ok(Vec::new()),
         "-f" | "-F" => Item::List(argument()?),
-        "-v" => Item::Source(argument()?),
+        "-v" => Item::Library(argument()?),
         "-y" | "-I" | "-incdir" => Item::IncludeDir(argument()?),
         "-D" | "-define" => define(argument()?)?,
         _ if word.starts_with("-I") => Item::IncludeDir(word[2..].into()),

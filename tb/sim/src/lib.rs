@@ -6,6 +6,8 @@
 //! ```
 
 mod bundled;
+mod data;
+mod delays;
 mod design;
 mod document;
 mod dut;
@@ -15,10 +17,12 @@ mod ghdl_pads;
 mod ghdl_repair;
 mod manifest;
 mod pin_ports;
+mod provenance;
 mod signals;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod tools;
 mod value;
 mod vhdl;
@@ -26,6 +30,7 @@ mod waiver;
 mod wiring;
 mod wrapper;
 
+pub use data::DataFile;
 pub use design::{BuildOptions, Design};
 pub use dut::Dut;
 pub use export::Export;

@@ -22,6 +22,10 @@ pub(super) struct Sources {
     pub(super) spec: Spec,
     /// GHDL's version, if it made the Verilog. Names are then matched in any letter case.
     pub(super) ghdl: Option<String>,
+    /// The VHDL files, as the user wrote them.
+    pub(super) vhdl: Vec<Source>,
+    /// The macros, or in VHDL the generics, that lists, manifest and command line set.
+    pub(super) defines: Vec<String>,
 }
 
 impl Sources {
@@ -41,10 +45,14 @@ impl Sources {
         }
         let mut spec = search.spec;
         if spec.sources.is_empty() {
+            spec.sources.append(&mut spec.libraries);
+        }
+        if spec.sources.is_empty() {
             return Err(manifest.error_at(manifest.sources[0].line, "the file lists name no source"));
         }
-        let own_folders = spec.sources.iter().filter_map(|source| source.path.parent());
-        for folder in own_folders.chain([manifest.folder()]) {
+        let own_folders: Vec<_> =
+            spec.files().filter_map(|source| Some(source.path.parent()?.to_owned())).collect();
+        for folder in own_folders.iter().map(PathBuf::as_path).chain([manifest.folder()]) {
             if !spec.include_dirs.iter().any(|known| known == folder) {
                 spec.include_dirs.push(folder.to_owned());
             }
@@ -67,7 +75,7 @@ impl Sources {
         spec.top.clone_from(&manifest.top.value);
         spec.parameters =
             manifest.parameters.iter().map(|(name, value)| (name.clone(), value.verilog())).collect();
-        Ok(Self { spec, ghdl: None })
+        Ok(Self { defines: spec.defines.clone(), spec, ghdl: None, vhdl: Vec::new() })
     }
 }
 
@@ -107,6 +115,18 @@ impl Search<'_> {
             Item::List(name) => {
                 self.matches(&name, place)?.iter().try_for_each(|list| self.add_list(list, place))?;
             }
+            Item::Library(pattern) => {
+                for path in self.matches(&pattern, place)? {
+                    let library = self.read(path, place)?;
+                    // A package is no module, and must come before its users.
+                    let files = if declares_package(&library) {
+                        &mut self.spec.sources
+                    } else {
+                        &mut self.spec.libraries
+                    };
+                    files.push(library);
+                }
+            }
             Item::Source(pattern) => {
                 let first = self.spec.sources.len();
                 let paths = self.matches(&pattern, place)?;
@@ -145,9 +165,15 @@ impl Search<'_> {
 
     fn add_source(&mut self, path: PathBuf, place: Place) -> Result<(), Error> {
         let unreadable = |cause| place.error(format_args!("cannot read {}: {cause}", path.display()));
-        if !self.seen.insert(path.canonicalize().map_err(unreadable)?) {
-            return Ok(());
+        if self.seen.insert(path.canonicalize().map_err(unreadable)?) {
+            let source = self.read(path, place)?;
+            self.spec.sources.push(source);
         }
+        Ok(())
+    }
+
+    fn read(&mut self, path: PathBuf, place: Place) -> Result<Source, Error> {
+        let unreadable = |cause| place.error(format_args!("cannot read {}: {cause}", path.display()));
         self.bytes += fs::metadata(&path).map_err(unreadable)?.len();
         if self.bytes > MAX_TOTAL_MIB << 20 {
             return Err(
@@ -158,8 +184,7 @@ impl Search<'_> {
         // Comments in a legacy code page do no harm, so such a file goes through as it is.
         let text =
             ht16_base::text::decode_text(&bytes).map(|text| text.as_bytes().to_vec()).ok().unwrap_or(bytes);
-        self.spec.sources.push(Source { path, text, generated: false });
-        Ok(())
+        Ok(Source { path, text, generated: false })
     }
 
     /// Lists are written relative to themselves or to the project, so both are tried.

@@ -42,7 +42,12 @@ pub(super) fn synthesize(manifest: &Manifest, vhdl: &Spec) -> Result<Sources, Er
     let top = modules.into_iter().find(|name| name.eq_ignore_ascii_case(&manifest.top.value));
     let top = top.unwrap_or(&manifest.top.value).to_owned();
     let sources = vec![Source::generated(format!("{top}_from_ghdl.sv"), verilog)];
-    Ok(Sources { spec: Spec { top, sources, ..Spec::default() }, ghdl: Some(ghdl.version().to_owned()) })
+    Ok(Sources {
+        spec: Spec { top, sources, ..Spec::default() },
+        ghdl: Some(ghdl.version().to_owned()),
+        vhdl: vhdl.sources.clone(),
+        defines: vhdl.defines.clone(),
+    })
 }
 
 fn generics(manifest: &Manifest, vhdl: &Spec) -> Vec<String> {

@@ -23,14 +23,18 @@ std::unique_ptr<SharedObject> load(Bytes path) {
 }
 
 std::unique_ptr<Simulation> simulate(const SharedObject& object, const Start& start, Bytes trace_path,
-                                     Bytes data_folders) {
-    return std::make_unique<Simulation>(object, start, trace_path, data_folders);
+                                     Bytes log_path, Bytes data_folders) {
+    return std::make_unique<Simulation>(object, start, trace_path, log_path, data_folders);
 }
 
-Simulation::Simulation(const SharedObject& object, const Start& start, Bytes trace_path, Bytes data_folders)
-    : code_{object.code}, trace_path_{text_of(trace_path)}, data_folders_{text_of(data_folders)} {
-    const Setup setup{start.fill,     start.seed,          start.clock_hz,
-                      start.start_ps, trace_path_.c_str(), data_folders_.c_str()};
+Simulation::Simulation(const SharedObject& object, const Start& start, Bytes trace_path, Bytes log_path,
+                       Bytes data_folders)
+    : code_{object.code},
+      trace_path_{text_of(trace_path)},
+      log_path_{text_of(log_path)},
+      data_folders_{text_of(data_folders)} {
+    const Setup setup{start.fill,          start.seed,        start.clock_hz,       start.start_ps,
+                      trace_path_.c_str(), log_path_.c_str(), data_folders_.c_str()};
     model_ = object.create(&setup);
 }
 
@@ -90,5 +94,7 @@ bool Simulation::close_trace() {
 Bytes Simulation::halt() const { return bytes_of(halt_.c_str()); }
 
 Bytes Simulation::output() const { return bytes_of(model_->output()); }
+
+Bytes Simulation::data_files() const { return bytes_of(abandoned_ ? "" : model_->data_files()); }
 
 }  // namespace verilated_sys

@@ -21,7 +21,7 @@ struct SharedObject {
 // A method that returns false has put the reason in halt().
 class Simulation {
   public:
-    Simulation(const SharedObject& object, const Start& start, Bytes trace_path, Bytes data_folders);
+    Simulation(const SharedObject& object, const Start& start, Bytes trace_path, Bytes log_path, Bytes data_folders);
     ~Simulation();
 
     bool construct();
@@ -36,6 +36,7 @@ class Simulation {
     bool abandoned() const { return abandoned_; }
     Bytes halt() const;
     Bytes output() const;
+    Bytes data_files() const;
 
   private:
     template <typename Work>
@@ -43,6 +44,7 @@ class Simulation {
 
     const CodeRange code_;
     const std::string trace_path_;
+    const std::string log_path_;
     const std::string data_folders_;
     Model* model_;
     bool abandoned_ = false;
@@ -51,6 +53,6 @@ class Simulation {
 
 std::unique_ptr<SharedObject> load(Bytes path);
 std::unique_ptr<Simulation> simulate(const SharedObject& object, const Start& start, Bytes trace_path,
-                                     Bytes data_folders);
+                                     Bytes log_path, Bytes data_folders);
 
 }  // namespace verilated_sys

@@ -8,6 +8,7 @@
 #include "verilated.h"
 
 #include <cstring>
+#include <fstream>
 #include <string>
 
 namespace verilated_sys {
@@ -23,6 +24,8 @@ struct State {
     const Progress* running = nullptr;  // within it
     std::string output;
     std::string last_print;
+    std::string data_files;
+    std::ofstream log;
     bool touched = false;  // the design has asked the time, printed or drawn a random number
 
     uint64_t picoseconds(uint64_t half_clocks) const {
@@ -39,6 +42,7 @@ struct State {
     void print(std::string text) {
         constexpr size_t limit = 64 * 1024;
         touched = true;
+        if (log.is_open()) log << text;
         for (char& letter : text) letter = letter ? letter : ' ';
         output += text;
         if (output.size() > limit) output.replace(0, output.size() - limit / 2, "[earlier output dropped]\n");
@@ -96,6 +100,7 @@ inline std::string find_data_file(const std::string& name) {
         if (file) std::fclose(file);
         return file != nullptr;
     };
+    if (current->data_files.find("\n" + name + "\n") == std::string::npos) current->data_files += "\n" + name + "\n";
     for (const char* folder = current->setup.data_folders; *folder; folder += std::strlen(folder) + 1) {
         const std::string path = name[0] == '/' ? name : folder + ("/" + name);
         if (readable(path)) return path;
@@ -103,6 +108,14 @@ inline std::string find_data_file(const std::string& name) {
     if (readable(name)) return name;
     throw Stopped{"$readmem cannot find the file " + name};
 }
+
+// The host holds assertions off while registers hold noise, but an `initial` block gets no second chance.
+struct AssertionsOn {
+    VerilatedContext& context = *Verilated::threadContextp();
+    const bool before = context.assertOn();
+    AssertionsOn() { context.assertOn(true); }
+    ~AssertionsOn() { context.assertOn(before); }
+};
 
 inline std::string place(const char* file, int line) {
     return file && *file ? file + (":" + std::to_string(line)) + ": " : "";
@@ -153,10 +166,16 @@ void vl_fatal(const char* file, int line, const char*, const char* message) {
     throw verilated_sys::Stopped{verilated_sys::place(file, line) + message};
 }
 
-// Newer versions fill registers through VL_SCOPED_RAND_RESET_*, which depend on the context's seed alone.
 #define VL_RAND_RESET_I(width) static_cast<IData>(verilated_sys::initial_bits(width))
 #define VL_RAND_RESET_Q(width) static_cast<QData>(verilated_sys::initial_bits(width))
 #define VL_RAND_RESET_W verilated_sys::initial_words
+// Newer versions use these, whose own forms give every word of an array one value, and an explicit x noise under any fill.
+#define VL_SCOPED_RAND_RESET_I(width, ...) VL_RAND_RESET_I(width)
+#define VL_SCOPED_RAND_RESET_Q(width, ...) VL_RAND_RESET_Q(width)
+#define VL_SCOPED_RAND_RESET_W(width, words, ...) VL_RAND_RESET_W(width, words)
+#define VL_SCOPED_RAND_RESET_ASSIGN_I VL_SCOPED_RAND_RESET_I
+#define VL_SCOPED_RAND_RESET_ASSIGN_Q VL_SCOPED_RAND_RESET_Q
+#define VL_SCOPED_RAND_RESET_ASSIGN_W VL_SCOPED_RAND_RESET_W
 #define VL_RANDOM_I() static_cast<IData>(verilated_sys::random64())
 #define VL_RANDOM_Q() static_cast<QData>(verilated_sys::random64())
 #define VL_RANDOM_W verilated_sys::random_words

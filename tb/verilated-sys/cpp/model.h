@@ -18,6 +18,7 @@ struct Setup {
     uint64_t clock_hz;
     uint64_t start_ps;
     const char* trace_path;    // empty for none
+    const char* log_path;      // takes what the design prints; empty for none
     const char* data_folders;  // each ends in a NUL, and an empty one ends the list
 };
 
@@ -34,6 +35,7 @@ class Model {
     virtual const char* zero_coverage() = 0;
     virtual const char* close_trace() = 0;
     virtual const char* output() const = 0;
+    virtual const char* data_files() const = 0;  // for each file read so far, a line with its name
 
     // Set when a watched output changes; the host clears it.
     bool changed = true;

@@ -55,7 +55,10 @@ class Shim final : public Model {
 
     const char* construct() override {
         return attempt([&] {
+            if (*state_.setup.log_path) state_.log.open(state_.setup.log_path);
             context_.threads(1);
+            // Without a command line, even an empty one, `$test$plusargs` is fatal.
+            context_.commandArgs(0, static_cast<const char**>(nullptr));
             context_.randReset(state_.setup.fill);
             // Zero would ask for a seed from the system.
             context_.randSeed(static_cast<int>(random64() >> 33) | 1);
@@ -122,6 +125,8 @@ class Shim final : public Model {
     }
 
     const char* output() const override { return state_.output.c_str(); }
+
+    const char* data_files() const override { return state_.data_files.c_str(); }
 
   private:
     template <typename Work>

@@ -25,6 +25,7 @@ mod ffi {
             object: &SharedObject,
             start: &Start,
             trace_path: &[u8],
+            log_path: &[u8],
             data_folders: &[u8],
         ) -> UniquePtr<Simulation>;
 
@@ -40,6 +41,7 @@ mod ffi {
         fn abandoned(self: &Simulation) -> bool;
         fn halt(self: &Simulation) -> &[u8];
         fn output(self: &Simulation) -> &[u8];
+        fn data_files(self: &Simulation) -> &[u8];
     }
 }
 

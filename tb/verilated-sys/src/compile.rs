@@ -8,7 +8,7 @@ use std::thread;
 
 use crate::cache::{self, Key};
 use crate::ports::Member;
-use crate::verilate::{OUTPUT, Plan};
+use crate::verilate::{self, OUTPUT, Plan};
 use crate::{Cache, Direction, Error, Harness, Toolchain};
 
 const PRELUDE: &str = include_str!("../cpp/prelude.h");
@@ -60,7 +60,7 @@ pub(crate) struct Compilation<'a> {
 impl Compilation<'_> {
     /// Returns the name of the cache entry. It is keyed by the C++, so an edit that leaves that alone is free.
     pub(crate) fn shared_object(&self, members: &[Member], harness: &Harness) -> Result<String, Error> {
-        let code = self.generated_code()?;
+        let code = verilate::generated_code(self.scratch)?;
         let unit = self.translation_unit(members, harness, &code)?;
         let name = format!("design-{}.so", recipe(self.toolchain).with(&unit).with_all(&code).hex());
         self.cache.get_or_make(&name, || {
@@ -68,6 +68,7 @@ impl Compilation<'_> {
             for (name, text) in HEADERS.into_iter().chain([("design.cpp", unit.as_str())]) {
                 cache::write(&self.scratch.join(name), text)?;
             }
+            self.check_initial_assertions()?;
             let (runtime, design) = thread::scope(|scope| {
                 let runtime = scope.spawn(|| self.runtime_objects());
                 let design = self.run(self.compiler().args(DESIGN_FLAGS).args(["-c", "design.cpp"]));
@@ -80,13 +81,12 @@ impl Compilation<'_> {
         Ok(name)
     }
 
-    fn generated_code(&self) -> Result<Vec<String>, Error> {
-        let folder = self.scratch.join(OUTPUT);
-        let listing = fs::read_dir(&folder).map_err(Error::cache(&folder))?;
-        let mut files: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).collect();
-        files.retain(|file| file.extension().is_some_and(|end| end == "cpp" || end == "h"));
-        files.sort();
-        files.iter().map(|file| cache::read(file)).collect()
+    /// Has the `initial` blocks run with assertions on. Verilator has no hook for that, so its call is edited.
+    fn check_initial_assertions(&self) -> Result<(), Error> {
+        const CALL: &str = "Vtop___024root___eval_initial(&(vlSymsp->TOP));";
+        let path = self.scratch.join(OUTPUT).join("Vtop.cpp");
+        let text = cache::read(&path)?;
+        cache::write(&path, text.replace(CALL, &format!("{{ verilated_sys::AssertionsOn on; {CALL} }}")))
     }
 
     fn runtime_objects(&self) -> Result<Vec<PathBuf>, Error> {
@@ -176,6 +176,6 @@ impl Compilation<'_> {
     }
 
     fn run(&self, command: &mut Command) -> Result<(), Error> {
-        self.toolchain.compiler.run(command, self.scratch)?.map_err(Error::Compile)
+        self.toolchain.compiler.run(command, self.scratch)?.map(drop).map_err(Error::Compile)
     }
 }

@@ -29,6 +29,9 @@ pub enum Error {
     /// The C++ compiler refused what Verilator wrote.
     #[error("the C++ compiler failed on the verilated design:\n{0}")]
     Compile(String),
+    /// A file for `$readmem` is missing or malformed.
+    #[error("{0}")]
+    Data(String),
     /// The cache is read-only, full or otherwise unusable.
     #[error("cannot use the build cache at {}: {cause}", path.display())]
     Cache {

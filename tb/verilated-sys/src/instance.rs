@@ -47,7 +47,12 @@ pub struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(library: Arc<Loaded>, fill: Fill, trace: Option<(&Path, u64)>) -> Result<Self, Halt> {
+    pub(crate) fn new(
+        library: Arc<Loaded>,
+        fill: Fill,
+        trace: Option<(&Path, u64)>,
+        log: &Path,
+    ) -> Result<Self, Halt> {
         if trace.is_some() && !library.harness.trace {
             return Err(Halt { message: "the design was built without tracing".into() });
         }
@@ -60,7 +65,13 @@ impl Instance {
             trace.map_or((&[][..], 0), |(path, at)| (path.as_os_str().as_bytes(), at));
         let start =
             bridge::Start { fill: fill_code, seed, clock_hz: library.harness.clock_hz.into(), start_ps };
-        let simulation = bridge::simulate(&library.object, &start, trace_path, &library.data_folders);
+        let simulation = bridge::simulate(
+            &library.object,
+            &start,
+            trace_path,
+            log.as_os_str().as_bytes(),
+            &library.data_folders,
+        );
         let mut instance =
             Self { simulation, ports: Vec::new(), fill, halt: None, library: Arc::clone(&library) };
         if !instance.simulation.pin_mut().construct() {
@@ -185,6 +196,12 @@ impl Instance {
             return String::new();
         }
         self.library.layout.restore(&String::from_utf8_lossy(self.simulation.output()))
+    }
+
+    /// The names that `$readmem` has been given so far.
+    pub(crate) fn data_names(&self) -> Vec<String> {
+        let names = String::from_utf8_lossy(self.simulation.data_files());
+        names.lines().filter(|name| !name.is_empty()).map(String::from).collect()
     }
 
     #[cold]

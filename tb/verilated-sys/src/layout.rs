@@ -13,6 +13,8 @@ use crate::{Error, Spec, cache};
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     sources: Vec<Alias>,
+    /// The index in `sources` at which the libraries start.
+    first_library: usize,
     folders: Vec<Alias>,
 }
 
@@ -25,7 +27,7 @@ struct Alias {
 
 impl Layout {
     pub(crate) fn of(spec: &Spec) -> Self {
-        let sources = spec.sources.iter().enumerate().map(|(index, source)| {
+        let sources = spec.files().enumerate().map(|(index, source)| {
             let name = source.path.file_name().unwrap_or_default().to_string_lossy();
             let plain = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && letter != '.', "_");
             // Verilator goes by the extension, and would hand a `.c` or an `.a` to the compiler.
@@ -38,11 +40,11 @@ impl Layout {
             real: folder.clone(),
             generated: false,
         });
-        Self { sources: sources.collect(), folders: folders.collect() }
+        Self { sources: sources.collect(), first_library: spec.sources.len(), folders: folders.collect() }
     }
 
     pub(crate) fn create(&self, spec: &Spec, scratch: &Path) -> Result<(), Error> {
-        for (alias, source) in self.sources.iter().zip(&spec.sources) {
+        for (alias, source) in self.sources.iter().zip(spec.files()) {
             cache::write(&scratch.join(&alias.name), &source.text)?;
         }
         for (alias, target) in self.folders.iter().zip(self.absolute_folders()) {
@@ -58,7 +60,9 @@ impl Layout {
 
     pub(crate) fn arguments(&self) -> impl Iterator<Item = String> {
         let folders = self.folders.iter().map(|folder| format!("-I{}", folder.name.trim_end_matches('/')));
-        folders.chain(self.sources.iter().map(|source| source.name.clone()))
+        let (sources, libraries) = self.sources.split_at(self.first_library);
+        let libraries = libraries.iter().flat_map(|library| ["-v".into(), library.name.clone()]);
+        folders.chain(sources.iter().map(|source| source.name.clone())).chain(libraries)
     }
 
     pub(crate) fn is_source(&self, name: &str) -> bool {

@@ -1,17 +1,24 @@
 //! A built and loaded design.
 
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cxx::UniquePtr;
 
 use crate::layout::Layout;
-use crate::{Coverage, Error, Fill, Halt, Harness, Instance, Port, PortId, bridge};
+use crate::record::Record;
+use crate::{Coverage, Error, Fill, Halt, Harness, Instance, Port, PortId, Strobe, bridge, verilate};
 
 /// A design from which any thread can make instances. Cloning it is cheap.
 #[derive(Clone)]
-pub struct Library(pub(crate) Arc<Loaded>);
+pub struct Library {
+    loaded: Arc<Loaded>,
+    data_names: Vec<String>,
+    /// The folder for logs, and how many it has.
+    logs: Option<Arc<(PathBuf, AtomicUsize)>>,
+}
 
 pub(crate) struct Loaded {
     pub(crate) object: UniquePtr<bridge::SharedObject>,
@@ -22,12 +29,14 @@ pub(crate) struct Loaded {
     pub(crate) data_folders: Vec<u8>,
     pub(crate) coverage: Mutex<Result<Coverage, String>>,
     digest: String,
+    included: Vec<PathBuf>,
+    duplicates: Vec<String>,
 }
 
 impl Library {
     pub(crate) fn load(
         path: &Path,
-        ports: Vec<Port>,
+        record: Record,
         layout: Layout,
         harness: &Harness,
         digest: String,
@@ -39,7 +48,11 @@ impl Library {
             .flat_map(|folder| [folder.as_os_str().as_bytes(), b"\0"].concat())
             .collect();
         let coverage = Mutex::new(Ok(Coverage::default()));
-        Ok(Self(Arc::new(Loaded {
+        let included = record.included.iter().filter_map(|name| layout.users_file(name)).collect();
+        let duplicates = record.said.iter().filter_map(|line| line.strip_prefix(verilate::DUPLICATE));
+        let duplicates = duplicates.map(|message| layout.restore(message)).collect();
+        let ports = record.members.into_iter().map(|member| member.port).collect();
+        let loaded = Loaded {
             object,
             ports,
             layout,
@@ -47,39 +60,87 @@ impl Library {
             data_folders,
             coverage,
             digest,
-        })))
+            included,
+            duplicates,
+        };
+        let library = Self { loaded: Arc::new(loaded), data_names: Vec::new(), logs: None };
+        Ok(Self { data_names: library.read_data()?, ..library })
+    }
+
+    /// Starts the design once, since only running it shows which files it reads.
+    fn read_data(&self) -> Result<Vec<String>, Error> {
+        let Ok(mut instance) = self.instantiate(Fill::Zeros, None) else { return Ok(Vec::new()) };
+        instance.set_assertions(false);
+        let outcome = instance.run(1, &mut Strobe { period: 1, countdown: 0 });
+        let names = instance.data_names();
+        drop(instance);
+        *self.loaded.coverage.lock().unwrap_or_else(PoisonError::into_inner) = Ok(Coverage::default());
+        match outcome {
+            Err(halt) if halt.message.contains("$readmem") => Err(Error::Data(halt.message)),
+            _ => Ok(names),
+        }
+    }
+
+    /// The names of the files that `$readmem` reads up to the first clock, as the design spells them.
+    pub fn data_names(&self) -> &[String] {
+        &self.data_names
+    }
+
+    /// The files that the design read from its include folders.
+    pub fn included_files(&self) -> &[PathBuf] {
+        &self.loaded.included
+    }
+
+    /// A message for each module that the sources define a second time. The first definition is built.
+    pub fn duplicates(&self) -> &[String] {
+        &self.loaded.duplicates
+    }
+
+    /// The same design, for comparison with another simulator. Its instances start from zeros, whatever
+    /// the fill, and write all that they print to `0.log`, `1.log` and so on in `folder`.
+    pub fn logged(&self, folder: &Path) -> Self {
+        Self { logs: Some(Arc::new((folder.to_owned(), AtomicUsize::new(0)))), ..self.clone() }
     }
 
     /// The top module's ports.
     pub fn ports(&self) -> &[Port] {
-        &self.0.ports
+        &self.loaded.ports
     }
 
     /// The port of this name.
     pub fn port(&self, name: &str) -> Option<PortId> {
-        self.0.ports.iter().position(|port| port.name == name).map(PortId)
+        self.loaded.ports.iter().position(|port| port.name == name).map(PortId)
     }
 
     /// A hash of the contents of the sources and of the files that they include.
     pub fn digest(&self) -> &str {
-        &self.0.digest
+        &self.loaded.digest
     }
 
     /// Makes an instance with its inputs low. Nothing is evaluated yet, `initial` blocks included.
     ///
     /// `trace` is a VCD file to write and the time, in picoseconds, at which it starts.
     pub fn instantiate(&self, fill: Fill, trace: Option<(&Path, u64)>) -> Result<Instance, Halt> {
-        Instance::new(Arc::clone(&self.0), fill, trace)
+        let fill = if self.logs.is_some() { Fill::Zeros } else { fill };
+        let next_log = |(folder, count): &(PathBuf, AtomicUsize)| {
+            folder.join(format!("{}.log", count.fetch_add(1, Ordering::Relaxed)))
+        };
+        Instance::new(
+            Arc::clone(&self.loaded),
+            fill,
+            trace,
+            &self.logs.as_deref().map(next_log).unwrap_or_default(),
+        )
     }
 
     /// The coverage of all instances dropped so far. It is empty unless the harness asked for it.
     pub fn coverage(&self) -> Result<Coverage, Error> {
-        self.0.coverage.lock().unwrap_or_else(PoisonError::into_inner).clone().map_err(Error::Coverage)
+        self.loaded.coverage.lock().unwrap_or_else(PoisonError::into_inner).clone().map_err(Error::Coverage)
     }
 }
 
 impl std::fmt::Debug for Library {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Library").field("digest", &self.0.digest).finish_non_exhaustive()
+        formatter.debug_struct("Library").field("digest", &self.loaded.digest).finish_non_exhaustive()
     }
 }

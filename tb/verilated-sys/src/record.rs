@@ -13,6 +13,10 @@ pub(crate) struct Record {
     pub(crate) included: Vec<String>,
     /// The fingerprints and names of those, and of the absent files that would have been found instead.
     pub(crate) consulted: Vec<(String, String)>,
+    /// Verilator's messages that `verilate::KEPT` lists, in `Layout`'s names.
+    pub(crate) said: Vec<String>,
+    /// The delays that a run with timing found, each as `Delay::parse` takes it.
+    pub(crate) delays: Vec<String>,
     /// The cache entry of the shared object, if one was built.
     pub(crate) object: Option<String>,
 }
@@ -33,7 +37,17 @@ impl Record {
         let included = self.included.iter().map(|name| format!("included {name}\n"));
         let consulted = self.consulted.iter().map(|(print, name)| format!("consulted {print} {name}\n"));
         let object = self.object.iter().map(|name| format!("object {name}\n"));
-        members.chain(opaque).chain(included).chain(consulted).chain(object).chain(["end\n".into()]).collect()
+        let said = self.said.iter().map(|line| format!("said {line}\n"));
+        let delays = self.delays.iter().map(|delay| format!("delay {delay}\n"));
+        members
+            .chain(opaque)
+            .chain(included)
+            .chain(consulted)
+            .chain(said)
+            .chain(delays)
+            .chain(object)
+            .chain(["end\n".into()])
+            .collect()
     }
 
     /// Returns nothing for a damaged record, which is then made again.
@@ -48,6 +62,8 @@ impl Record {
                     let (fingerprint, name) = rest.split_once(' ')?;
                     record.consulted.push((fingerprint.into(), name.into()));
                 }
+                ("said", line) => record.said.push(line.into()),
+                ("delay", delay) => record.delays.push(delay.into()),
                 ("object", name) => record.object = Some(name.into()),
                 _ => return None,
             }

@@ -27,6 +27,8 @@ pub struct Spec {
     pub top: String,
     /// The sources, in the order of compilation.
     pub sources: Vec<Source>,
+    /// Sources that supply only the modules that no source, and no earlier library, defines.
+    pub libraries: Vec<Source>,
     /// Where to look for included files, for modules that no source defines, and for `$readmem` data.
     pub include_dirs: Vec<PathBuf>,
     /// Macros, each `NAME` or `NAME=VALUE`.
@@ -36,6 +38,13 @@ pub struct Spec {
     /// Whether every edge-triggered block runs once at the start, as a four-state simulator's would on
     /// leaving X. Without it an asynchronous reset that starts out asserted does nothing until a clock.
     pub initial_edges: bool,
+}
+
+impl Spec {
+    /// The sources and then the libraries.
+    pub fn files(&self) -> impl Iterator<Item = &Source> {
+        self.sources.iter().chain(&self.libraries)
+    }
 }
 
 /// How to clock and observe a design.

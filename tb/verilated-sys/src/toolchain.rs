@@ -88,11 +88,11 @@ impl Tool {
         format!("{self:?} {stamp:?}")
     }
 
-    /// Runs a command in `folder`. If it refuses its input, the inner error is what it said.
-    pub(crate) fn run(&self, command: &mut Command, folder: &Path) -> Result<Result<(), String>, Error> {
+    /// Runs a command in `folder`. The inner result is what it said, in accepting or refusing its input.
+    pub(crate) fn run(&self, command: &mut Command, folder: &Path) -> Result<Result<String, String>, Error> {
         let output = self.output(command.current_dir(folder).env("TMPDIR", folder))?;
         if output.status.success() {
-            return Ok(Ok(()));
+            return Ok(Ok(String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned()));
         }
         let said = transcript(&output);
         if said.contains("No space left on device") || said.contains("Disk quota exceeded") {

@@ -8,19 +8,38 @@ use std::time::SystemTime;
 use crate::layout::Layout;
 use crate::ports::{self, Member};
 use crate::record::Record;
-use crate::{Error, Harness, Spec, Tool, cache};
+use crate::{Error, Harness, Spec, Tool, cache, delays};
 
 /// The folder of generated files, within the scratch folder.
 pub(crate) const OUTPUT: &str = "obj";
 
-pub(crate) fn arguments(spec: &Spec, harness: Option<&Harness>, layout: &Layout) -> Vec<String> {
+/// How the messages begin that a record keeps.
+pub(crate) const NOTE: &str = "-Info: ";
+pub(crate) const DUPLICATE: &str = "%Warning-MODDUP: ";
+const KEPT: [&str; 2] = [NOTE, DUPLICATE];
+
+/// What a run of Verilator is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose<'a> {
+    /// To learn of the ports and messages.
+    Survey,
+    /// To have it work out the delays, in the sources' own time units.
+    Delays,
+    Build(&'a Harness),
+}
+
+pub(crate) fn arguments(spec: &Spec, purpose: Purpose, layout: &Layout) -> Vec<String> {
+    let harness = if let Purpose::Build(harness) = purpose { Some(harness) } else { None };
+    let timed = matches!(purpose, Purpose::Delays);
     let mut flags = String::from(
-        "--cc --prefix Vtop -O3 --assert --no-timing --timescale-override 1ns/1ps \
+        "--cc --prefix Vtop -O3 --assert \
          --x-initial unique --x-assign unique -Wno-fatal -Wno-lint -Wno-style \
-         -Wno-BLKANDNBLK -Wno-STMTDLY -Wno-ASSIGNDLY -Wno-TIMESCALEMOD \
+         -Werror-USERFATAL -Werror-USERERROR -Wno-ASSIGNIN -Wno-BLKANDNBLK -Wno-STMTDLY -Wno-ASSIGNDLY -Wno-TIMESCALEMOD \
          -Wfuture-ENUMVALUE -Wno-ENUMVALUE --unroll-count 1024",
     );
     let optional = [
+        (timed, " --timing --timescale 1ns/1ps"),
+        (!timed, " --no-timing --timescale-override 1ns/1ps"),
         (spec.initial_edges, " --x-initial-edge"),
         (harness.is_some_and(|harness| harness.trace), " --trace --trace-max-array 256"),
         (harness.is_some_and(|harness| harness.coverage), " --coverage-line --coverage-toggle"),
@@ -45,16 +64,14 @@ pub(crate) fn run(
     let attempt =
         |language: &[&str]| verilator.run(verilator.command().args(language).args(arguments), scratch);
     // A `.v` file may hold SystemVerilog, or Verilog that uses `bit` or `byte` as a name.
-    if let Err(as_system_verilog) = attempt(&[])? {
-        let has_verilog = arguments.iter().any(|argument| argument.ends_with(".v"));
-        let retried =
-            if has_verilog { attempt(&["+1364-2005ext+v"])? } else { Err(as_system_verilog.clone()) };
-        if let Err(as_verilog) = retried {
-            let fewer =
-                std::cmp::min_by_key(as_system_verilog, as_verilog, |said| said.matches("%Error").count());
-            return Err(Error::Verilate(layout.restore(&without_boilerplate(&fewer))));
-        }
-    }
+    let has_verilog = arguments.iter().any(|argument| argument.ends_with(".v"));
+    let said = match attempt(&[])? {
+        Err(first) if has_verilog && !first.contains("%Error-USER") => attempt(&["+1364-2005ext+v"])?
+            .map_err(|second| std::cmp::min_by_key(first, second, |said| said.matches("%Error").count())),
+        outcome => outcome,
+    };
+    let said = said.map_err(|said| Error::Verilate(layout.restore(&without_boilerplate(&said))))?;
+    let said = said.lines().filter(|line| KEPT.iter().any(|start| line.starts_with(start)));
     // Verilator does not notice a failed write. If the disk filled up, this one fails too.
     cache::write(&scratch.join("room"), [0; 64 * 1024])?;
 
@@ -68,7 +85,28 @@ pub(crate) fn run(
     let rivals: BTreeSet<String> = included.iter().flat_map(|name| layout.rivals(name)).collect();
     let consulted =
         rivals.into_iter().map(|name| (fingerprint_as_read(layout, &name, started), name)).collect();
-    Ok(Record { members, opaque: ports::opaque_names(&header), included, consulted, object: None })
+    let timed = arguments.iter().any(|argument| argument == "--timing");
+    let delays = if timed { delays::find(&generated_code(scratch)?) } else { Vec::new() };
+    let said = said.map(String::from).collect();
+    Ok(Record {
+        members,
+        opaque: ports::opaque_names(&header),
+        included,
+        consulted,
+        said,
+        delays,
+        object: None,
+    })
+}
+
+/// The C++ that Verilator wrote.
+pub(crate) fn generated_code(scratch: &Path) -> Result<Vec<String>, Error> {
+    let folder = scratch.join(OUTPUT);
+    let listing = fs::read_dir(&folder).map_err(Error::cache(&folder))?;
+    let mut files: Vec<PathBuf> = listing.flatten().map(|entry| entry.path()).collect();
+    files.retain(|file| file.extension().is_some_and(|end| end == "cpp" || end == "h"));
+    files.sort();
+    files.iter().map(|file| cache::read(file)).collect()
 }
 
 /// A file saved while Verilator ran may differ from what it read, so it gets a fingerprint that never matches.
@@ -91,6 +129,7 @@ fn without_boilerplate(said: &str) -> String {
         "%Error: Exiting due to",
         "... See the manual",
         "... For error description",
+        "... Use \"/* verilator lint_off",
         "- V e r",
         "- Verilator:",
     ];
