@@ -11,12 +11,15 @@
 mod capture;
 mod diff;
 mod error;
+mod grid;
 mod names;
 mod source;
 mod time;
 mod wave;
 
-pub use capture::{AddressBits, Byte, Capture, CutByte, DecodeOptions, SampleRate, Segment, Transfer};
+pub use capture::{
+    AddressBits, BusTiming, Byte, Capture, CutByte, DecodeOptions, SampleRate, Segment, Transfer,
+};
 pub use diff::{Alignment, DiffOptions, DiffReport, DontCare, Rename, diff};
 pub use error::Error;
 pub use time::Time;

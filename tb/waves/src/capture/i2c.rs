@@ -4,10 +4,13 @@
 //! can put an edge of each line in one sample. SDA is then taken to have moved while SCL was low, as it
 //! does for every data bit. The exception is a free bus, where both lines falling can only be a START.
 
-use super::transfer::{Recorder, milliseconds, picoseconds};
-use super::{Byte, Capture, CutByte, median};
-use crate::Time;
+use super::noise;
+use super::timing::{BusTiming, Stopwatch};
+use super::traffic::{Capture, median};
+use super::transfer::{Byte, CutByte, Recorder, milliseconds, picoseconds};
 use crate::error::{Result, bail, counted};
+use crate::grid::Grid;
+use crate::time::Time;
 
 const SCL: usize = 0;
 const SDA: usize = 1;
@@ -26,6 +29,7 @@ pub(super) struct Decoder {
     ever_moved: [bool; 2],
     now: Option<Time>,
     first_unknown_ps: Option<i64>,
+    grid: Grid,
     bus: Bus,
 }
 
@@ -39,6 +43,7 @@ impl Decoder {
         if let Some(before) = self.now.replace(now).filter(|before| *before > now) {
             bail!("time runs backwards, from {before} to {now}");
         }
+        self.grid.add(now);
         self.pass_edges_up_to(now - self.min_pulse)?;
         for line in [SCL, SDA] {
             match (self.steady[line], levels[line]) {
@@ -54,6 +59,7 @@ impl Decoder {
     pub(super) fn finish(mut self, end: Time) -> Result<Capture> {
         self.pass_edges_up_to(end)?;
         let mut capture = self.bus.finish(picoseconds(end)?);
+        capture.resolution_ps = picoseconds(self.grid.period())?.unsigned_abs();
         for (line, name) in [(SCL, "SCL"), (SDA, "SDA")] {
             if self.steady[line].is_none() {
                 bail!("{name} never has a known level");
@@ -91,6 +97,9 @@ impl Decoder {
 #[derive(Default)]
 struct Bus {
     recorder: Recorder,
+    stopwatch: Stopwatch,
+    /// One for each transfer that has ended.
+    timing: Vec<BusTiming>,
     /// SDA as SCL rose. It is a bit only once SCL falls, since a START or STOP also begins with a rise.
     sampled: Option<bool>,
     bits: u8,
@@ -126,7 +135,22 @@ impl Bus {
             ([true, _], [false, _]) => self.keep_sampled_bit(),
             _ => {}
         }
+        if self.recorder.open().is_some() {
+            self.time_edge(ps, before, after);
+        }
         Ok(())
+    }
+
+    fn time_edge(&mut self, ps: i64, [scl_was, sda_was]: [bool; 2], [scl, sda]: [bool; 2]) {
+        if scl_was && !scl {
+            self.stopwatch.clock_falls(ps);
+        }
+        if sda != sda_was && !(scl_was && scl) {
+            self.stopwatch.data_moves(ps);
+        }
+        if scl && !scl_was {
+            self.stopwatch.clock_rises(ps);
+        }
     }
 
     fn clock_rises(&mut self, ps: i64, sda: bool) -> Result<()> {
@@ -152,12 +176,18 @@ impl Bus {
 
     fn start(&mut self, ps: i64) -> Result<()> {
         self.end_segment();
+        if self.recorder.open().is_none() {
+            let last_stop = self.recorder.transfers.last().and_then(|transfer| transfer.stop_ps);
+            self.stopwatch = Stopwatch::after_stop_at(last_stop, ps);
+        }
+        self.stopwatch.start(ps);
         self.recorder.start(ps)
     }
 
     fn stop(&mut self, ps: i64) {
         self.end_segment();
-        self.measure_clock();
+        self.stopwatch.stop(ps);
+        self.measure_transfer();
         self.recorder.stop(ps);
     }
 
@@ -170,13 +200,14 @@ impl Bus {
         (self.bits, self.value, self.sampled, self.in_step) = (0, 0, None, true);
     }
 
-    fn measure_clock(&mut self) {
+    fn measure_transfer(&mut self) {
         const EIGHT_SECONDS_PS: u64 = 8 * 10u64.pow(12);
         let span = median(&mut self.byte_spans_ps);
         self.byte_spans_ps.clear();
         if let Some(transfer) = self.recorder.open() {
             transfer.scl_hz =
                 span.and_then(|span| (EIGHT_SECONDS_PS + span / 2).checked_div(span)?.try_into().ok());
+            self.timing.push(self.stopwatch.timing());
         }
     }
 
@@ -186,12 +217,13 @@ impl Bus {
             self.keep_sampled_bit();
         }
         self.end_segment();
-        self.measure_clock();
+        self.measure_transfer();
         let mut notes = Vec::new();
+        noise::remove(&mut self.recorder.transfers, &mut self.timing, &mut notes);
         if self.stray_clocks > 0 {
             let (pulses, at) = (counted(self.stray_clocks, "clock pulse"), milliseconds(self.first_stray_ps));
             notes.push(format!("skipped {pulses} whose START is not in the capture, the first at {at}"));
         }
-        Capture { transfers: self.recorder.transfers, end_ps, notes }
+        Capture { transfers: self.recorder.transfers, timing: self.timing, resolution_ps: 0, end_ps, notes }
     }
 }

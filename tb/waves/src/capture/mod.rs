@@ -10,34 +10,25 @@
 mod channels;
 mod csv;
 mod i2c;
+mod noise;
 mod options;
 mod samples;
 mod session;
 mod table;
+mod timing;
+mod traffic;
 mod transfer;
 mod wave;
 
 use std::path::Path;
 
 use crate::Waveform;
-use crate::error::{Result, counted};
+use crate::error::Result;
 use crate::source::{Format, Source};
 pub use options::{AddressBits, DecodeOptions, SampleRate};
+pub use timing::BusTiming;
+pub use traffic::Capture;
 pub use transfer::{Byte, CutByte, Segment, Transfer};
-
-/// The traffic on one I2C bus, to all its devices.
-///
-/// Times are picoseconds on the file's own axis, where they are negative before a trigger.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Capture {
-    /// In time order.
-    pub transfers: Vec<Transfer>,
-    /// The last time in the file.
-    pub end_ps: i64,
-    /// What was skipped or had to be assumed. Show these to the user.
-    pub notes: Vec<String>,
-}
 
 impl Capture {
     /// Decodes a file in any of the formats, whatever its name.
@@ -71,45 +62,4 @@ impl Capture {
         capture.note_oddities();
         Ok(capture)
     }
-
-    /// The 7-bit addresses that were called, answered or not, in rising order.
-    pub fn addresses(&self) -> Vec<u8> {
-        let addresses: std::collections::BTreeSet<_> = self.segments().filter_map(Segment::address).collect();
-        addresses.into_iter().collect()
-    }
-
-    /// One line, such as `3 transfers to 0x50, 0x70; SCL at 100 kHz`.
-    pub fn summary(&self) -> String {
-        let mut text = counted(self.transfers.len() as u64, "transfer");
-        let addresses: Vec<_> = self.addresses().iter().map(|address| format!("{address:#04x}")).collect();
-        if !addresses.is_empty() {
-            text += &format!(" to {}", addresses.join(", "));
-        }
-        let mut rates: Vec<_> = self.transfers.iter().filter_map(|transfer| transfer.scl_hz).collect();
-        if let Some(hz) = median(&mut rates) {
-            text += &format!("; SCL at {} kHz", (f64::from(hz) / 100.0).round() / 10.0);
-        }
-        text
-    }
-
-    fn segments(&self) -> impl Iterator<Item = &Segment> {
-        self.transfers.iter().flat_map(|transfer| &transfer.segments)
-    }
-
-    fn note_oddities(&mut self) {
-        if self.transfers.last().is_some_and(|transfer| transfer.stop_ps.is_none()) {
-            self.notes.push("the capture ends before the last transfer's STOP".to_owned());
-        }
-        let broken =
-            self.segments().filter(|segment| segment.bytes.is_empty() || segment.cut.is_some()).count();
-        if broken > 2 && 2 * broken > self.segments().count() {
-            let advice = "SCL and SDA may be swapped, noisy or sampled too slowly";
-            self.notes.push(format!("most transfers are cut short; {advice}"));
-        }
-    }
-}
-
-fn median<T: Copy + Ord>(values: &mut [T]) -> Option<T> {
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable(middle).1)
 }

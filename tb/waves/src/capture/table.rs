@@ -97,7 +97,7 @@ pub(super) fn decode(rows: &mut Rows, layout: &Layout, options: &DecodeOptions) 
     }
     let bits = address_bits(&events, options.address_bits, framed, &mut notes)?;
     let transfers = record(&events, bits, framed)?.transfers;
-    Ok(Capture { transfers, end_ps: events.last().map_or(0, |(ps, _)| *ps), notes })
+    Ok(Capture { transfers, end_ps: events.last().map_or(0, |(ps, _)| *ps), notes, ..Capture::default() })
 }
 
 #[derive(Default)]

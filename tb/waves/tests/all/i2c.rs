@@ -154,3 +154,35 @@ fn a_line_can_be_a_bit_of_a_vector() {
         decode(vcd("tb.pins:3", &values).replace("pins", "pins [6:4]"), &naming("pins[4]", "pins[6]"));
     assert_eq!(traffic(&capture.unwrap()), READ_KEYS);
 }
+
+#[test]
+fn each_transfer_has_its_shortest_intervals() {
+    // Every kind of interval has a length of its own, in hundreds of nanoseconds.
+    let edges = "#0 1a 1c #1000 0c #1600 0a #1700 1c #3000 1a #3800 0a #5300 1a #6200 0c #7200 0a #9000 1a \
+                 #9700 1c #11700 0c #12900 0a #20000";
+    let capture = decode(vcd("scl sda", edges), &Default::default()).unwrap();
+    let [first, second] = capture.timing[..] else { panic!("{capture:?}") };
+    let ns = |intervals: [Option<u64>; 3]| intervals.map(|ps| ps.unwrap() / 1000);
+    assert_eq!(ns([first.period_ps, first.low_ps, first.high_ps]), [2300, 1400, 800]);
+    assert_eq!(ns([first.start_hold_ps, first.start_setup_ps, first.stop_setup_ps]), [600, 900, 700]);
+    assert_eq!(ns([first.data_hold_ps, first.data_setup_ps, second.bus_free_ps]), [100, 1300, 2000]);
+    assert_eq!((first.bus_free_ps, second.low_ps, capture.resolution_ps), (None, None, 100_000));
+}
+
+#[rstest]
+#[case::spike_on_sda("#200000 0c #200020 1c")]
+#[case::spike_of_one_sample("#200000 0c #201000 1c")]
+#[case::both_lines_rattle("#200000 0c #200300 0a #200400 1a #200600 0a #200650 1c #200700 1a #200800 0a")]
+#[case::ringing_for_a_whole_byte(&(0..20).fold("#200000 0c".to_owned(), |text, at| text + &format!(" #{} {}a", 200_010 + 10 * at, at % 2)))]
+fn noise_after_the_last_transfer_is_noted_and_not_listed(#[case] noise: &str) {
+    let capture = decode(Bus::new(READ_KEYS).vcd("scl sda") + noise, &Default::default()).unwrap();
+    assert_eq!((traffic(&capture).as_str(), capture.timing.len()), (READ_KEYS, 1));
+    assert_says(capture.notes.concat(), "left out 1 START that spikes made, the first at 0.200ms");
+}
+
+#[test]
+fn a_spike_within_a_transfer_is_noted() {
+    let spiky = Bus::new(READ_KEYS).vcd("scl sda").replace("#9000 ", "#8600 0a #8640 1a #9000 ");
+    let notes = decode(spiky, &Default::default()).unwrap().notes;
+    assert_says(notes.concat(), "spikes count as edges in 1 transfer, the first at 0.004ms");
+}
