@@ -2,7 +2,7 @@
 
 use crate::chip::{Chip, Pinout};
 use crate::omits::Omits;
-use crate::rule::Rule;
+use crate::rule::{Requirement, Rule};
 use crate::view::{Job, Settings, View};
 
 /// A named choice between variants of a chip.
@@ -95,6 +95,11 @@ impl Config {
     /// What is left out, in the words of a manifest's `omits`.
     pub fn omitted(&self) -> Vec<String> {
         self.omits.words(&(self.chip.pinout)(self))
+    }
+
+    /// Whether this variant has the pins, keys and straps that a requirement is about.
+    pub fn applies(&self, requirement: &Requirement) -> bool {
+        self.omits.leaves(requirement, &self.pinout())
     }
 
     /// What the settings ask of the pins that this variant has.

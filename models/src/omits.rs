@@ -2,6 +2,7 @@
 
 use crate::chip::{Link, Pinout};
 use crate::pins::ones;
+use crate::rule::{Needs, Requirement, Rule};
 
 /// The parts of a chip that a design does without. What rests on them is not applicable to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +66,31 @@ impl Omits {
 
     pub(crate) fn has_key(&self, link: Link) -> bool {
         !self.keys && self.has(link)
+    }
+
+    /// Whether a requirement can be put to the test on what is left, which is `pinout`.
+    pub(crate) fn leaves(&self, requirement: &Requirement, pinout: &Pinout) -> bool {
+        let named = |start: &str| pinout.names.iter().flatten().any(|name| name.starts_with(start));
+        let keys = !pinout.keys.is_empty();
+        match requirement.rule {
+            _ if requirement.needs == Needs::Straps => !pinout.straps.is_empty(),
+            Rule::SCAN_IDLE_COM => !self.high_z,
+            Rule::KEY_SCAN
+            | Rule::KEY_INPUTS
+            | Rule::KEY_PERIOD
+            | Rule::KEY_PERIOD_FRAME
+            | Rule::RESET_KEY_PERIOD => keys && !self.high_z,
+            Rule::WAKE_KEY | Rule::STANDBY_KEYS | Rule::STANDBY_HELD_KEY | Rule::RESET_KEYS => keys,
+            Rule::STANDBY_INT | Rule::KEY_SHARED => keys && named("INT"),
+            Rule::BUZZER_ANTIPHASE => pinout.find("BZ") != 0 && pinout.find("BZB") != 0,
+            rule => match rule.group() {
+                "key" | "flag" => keys,
+                "int" => keys && named("INT"),
+                "led" => named("LED"),
+                "buzzer" => named("BZ"),
+                _ => true,
+            },
+        }
     }
 
     /// What is left of a pinout.

@@ -1,6 +1,7 @@
 //! What a chip's settings ask of its pins, with no timing beyond rates.
 
 use crate::chip::{Chip, CommandKind};
+use crate::omits::Omits;
 use crate::pins::PinState;
 use crate::rule::Rule;
 
@@ -98,6 +99,39 @@ pub struct View {
     pub key_bits: Vec<Option<u8>>,
     /// The last RAM address before a write wraps, and before a read does.
     pub wrap_after: (u8, u8),
+    /// What the design leaves out.
+    pub omits: Omits,
+}
+
+impl View {
+    /// Whether the oscillator runs with the display on.
+    pub fn showing(&self) -> bool {
+        self.awake && self.display.value
+    }
+
+    /// The number and the pin of each of the mode's COMs that the design has.
+    pub fn commons(&self) -> impl Iterator<Item = (usize, u8)> + Clone + use<> {
+        let absent = self.omits.pins;
+        self.layout.value.commons.iter().copied().enumerate().filter(move |(_, pin)| absent >> pin & 1 == 0)
+    }
+
+    /// Those pins as a mask.
+    pub fn common_pins(&self) -> u128 {
+        self.layout.value.common_pins() & !self.omits.pins
+    }
+
+    /// The steps in the bias ladder; `None` for LEDs.
+    pub fn bias(&self) -> Option<u8> {
+        match self.drive {
+            Drive::Lcd { bias, .. } => Some(bias.value),
+            Drive::Led { .. } => None,
+        }
+    }
+
+    /// Whether the pins must show the key scan. A design with no keys needs none, and push-pull pins cannot show it.
+    pub fn shows_key_scan(&self) -> bool {
+        !self.omits.high_z && !self.key_bits.is_empty()
+    }
 }
 
 /// A display mode: its COM pins and its RAM map.

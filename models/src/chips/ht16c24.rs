@@ -146,7 +146,7 @@ fn pinout(_: &Config) -> Pinout {
     pinout
 }
 
-fn view(_: &Config, settings: &Settings) -> View {
+fn view(config: &Config, settings: &Settings) -> View {
     let (mode, voltage) = (settings.get(MODE), settings.get(VOLTAGE));
     let (layout, bias, frame) = (layout(mode), bias(mode), frame(bit(settings.get(FRAME), 0)));
     let (step, adjust, segment) = (voltage & 0x0f, bit(voltage, 4), bit(voltage, 5));
@@ -184,5 +184,6 @@ fn view(_: &Config, settings: &Settings) -> View {
         segments: roles.segments,
         shared: roles.shared,
         jobs: roles.jobs,
+        omits: config.omits,
     }
 }

@@ -122,5 +122,6 @@ fn view(config: &Config, settings: &Settings) -> View {
         segments: roles.segments,
         shared: roles.shared,
         jobs: roles.jobs,
+        omits: config.omits,
     }
 }

@@ -180,5 +180,6 @@ fn view(config: &Config, settings: &Settings) -> View {
         segments: roles.segments,
         shared: roles.shared,
         jobs: roles.jobs,
+        omits: config.omits,
     }
 }

@@ -37,7 +37,7 @@ pub(crate) struct Play<'a> {
 }
 
 /// A clone, and what has been found out about its own timing and choices.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Bench {
     pub(super) config: Config,
     pub(super) design: Design,
@@ -51,6 +51,14 @@ pub(crate) struct Bench {
 }
 
 impl Bench {
+    /// The same DUT with a clock more in each tick, which shows faults that only an even or an odd ratio has.
+    /// `None` if it makes its own ticks.
+    pub fn with_other_parity(&self) -> Option<Self> {
+        let clock = Clock { per_tick: self.clock.per_tick + 1, ..self.clock };
+        let tick = self.tick * clock.tick() as f64 / self.clock.tick() as f64;
+        self.design.has_osc_en().then(|| Self { clock, tick, ..self.clone() })
+    }
+
     /// The variant, with the open choices that the clone was found to make.
     pub fn config(&self) -> Config {
         self.config
