@@ -18,7 +18,7 @@ pub struct Edge {
     pub high: bool,
 }
 
-/// When the clone samples. Its clock edges and ticks lie at multiples of their periods, and see what changed before them.
+/// When the DUT samples. Its clock edges and ticks lie at multiples of their periods, and see what changed before them.
 #[derive(Clone, Copy, Debug)]
 pub struct Grid {
     pub clock: Ps,
@@ -68,7 +68,7 @@ impl Driver {
 
     /// Appends the edges of `transfer`, begun at `start`, and returns when the next step may begin.
     pub fn play(&mut self, transfer: &Transfer, own_address: u8, start: Ps, edges: &mut Vec<Edge>) -> Ps {
-        let mut pen = Pen { now: start, controller: self, edges };
+        let mut pen = Pen { now: start, driver: self, edges, after_bit: false };
         let address = transfer.address.unwrap_or(own_address) << 1;
         let other = transfer.answer == Answer::OtherDevice;
         let sent = |byte: u8| msb_first(byte).map(Bit::Sends).chain([Bit::Listens(!other)]);
@@ -88,7 +88,7 @@ impl Driver {
         let mut clock = 0;
         for part in [write, read].into_iter().flatten() {
             if clock == 0 && transfer.no_start {
-                pen.set_after(pen.controller.timing.high, Line::Scl, false);
+                pen.set_after(pen.driver.timing.high, Line::Scl, false);
             } else if clock < last {
                 pen.start();
             }
@@ -113,15 +113,17 @@ fn msb_first(byte: u8) -> impl Iterator<Item = bool> {
 /// Draws edges as time goes by.
 struct Pen<'a> {
     now: Ps,
-    controller: &'a mut Driver,
+    driver: &'a mut Driver,
     edges: &'a mut Vec<Edge>,
+    /// Whether the last edge was the fall of SCL that ended a bit.
+    after_bit: bool,
 }
 
 impl Pen<'_> {
     fn level(&mut self, line: Line) -> &mut bool {
         match line {
-            Line::Scl => &mut self.controller.scl,
-            Line::Sda => &mut self.controller.sda,
+            Line::Scl => &mut self.driver.scl,
+            Line::Sda => &mut self.driver.sda,
         }
     }
 
@@ -133,8 +135,8 @@ impl Pen<'_> {
     }
 
     fn start(&mut self) {
-        let timing = self.controller.timing;
-        if !self.controller.scl {
+        let timing = self.driver.timing;
+        if !self.driver.scl {
             self.low_half(Bit::Listens(true));
             self.set_after(timing.rise, Line::Scl, true);
             self.now += timing.start_setup;
@@ -144,7 +146,7 @@ impl Pen<'_> {
     }
 
     fn stop(&mut self) {
-        let timing = self.controller.timing;
+        let timing = self.driver.timing;
         self.low_half(Bit::Listens(false));
         self.set_after(timing.rise, Line::Scl, true);
         self.set_after(timing.stop_setup + timing.rise, Line::Sda, true);
@@ -152,10 +154,17 @@ impl Pen<'_> {
     }
 
     fn low_half(&mut self, bit: Bit) {
-        let timing = self.controller.timing;
+        let timing = self.driver.timing;
         let end = self.now + timing.low;
         let invalid = timing.low - timing.data_hold - timing.data_setup;
+        let leads = std::mem::take(&mut self.after_bit) && timing.data_lead > 0;
         match bit {
+            Bit::Sends(level) | Bit::Listens(level) if leads => {
+                if std::mem::replace(&mut self.driver.sda, level) != level {
+                    let edge = Edge { time: self.now - timing.data_lead, line: Line::Sda, high: level };
+                    self.edges.insert(self.edges.len() - 1, edge);
+                }
+            }
             // The inverse between hold and set-up exposes a target that samples outside the valid time. Any shorter, it would be a spike.
             Bit::Sends(level) if invalid > 100 * NS => {
                 self.set_after(timing.data_hold, Line::Sda, !level);
@@ -167,30 +176,33 @@ impl Pen<'_> {
     }
 
     fn clock(&mut self, bit: Bit, number: u32, transfer: &Transfer) {
-        let timing = self.controller.timing;
+        let timing = self.driver.timing;
         self.low_half(bit);
-        self.now += transfer.pause.filter(|(before, _)| *before == number).map_or(0, |(_, pause)| pause);
+        let pause = transfer.pause.filter(|(clock, _)| *clock == number).map_or(0, |(_, pause)| pause);
+        let (low_pause, high_pause) = if transfer.pause_high { (0, pause) } else { (pause, 0) };
+        self.now += low_pause;
         self.spikes(transfer, number, false);
         self.set_after(timing.rise, Line::Scl, true);
-        let fall = self.now + timing.high + timing.fall;
+        let fall = self.now + timing.high + high_pause + timing.fall;
         self.spikes(transfer, number, true);
         self.now = self.now.max(fall);
         let takes_effect = number % 9 >= 7;
         if takes_effect {
-            self.now = self.controller.grid.clear_of_tick(self.now);
+            self.now = self.driver.grid.clear_of_tick(self.now);
         }
         self.set_after(0, Line::Scl, false);
+        self.after_bit = true;
     }
 
     /// Each spike begins just before a clock edge, so that it covers as many edges as its width allows. The half is
     /// lengthened around it: no filter can tell a spike next to a real edge from that edge.
     fn spikes(&mut self, transfer: &Transfer, number: u32, scl_high: bool) {
-        let width = self.controller.timing.spike;
+        let width = self.driver.timing.spike;
         for spike in
             transfer.spikes.iter().filter(|spike| spike.clock == number && spike.scl_high == scl_high)
         {
             let level = *self.level(spike.line);
-            self.now = (self.now + CLEARANCE).next_multiple_of(self.controller.grid.clock) - NS / 2;
+            self.now = (self.now + CLEARANCE).next_multiple_of(self.driver.grid.clock) - NS / 2;
             self.set_after(0, spike.line, !level);
             self.set_after(width, spike.line, level);
             self.now += CLEARANCE;

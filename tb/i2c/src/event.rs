@@ -2,6 +2,8 @@
 
 use ht16_base::time::Ps;
 
+use crate::table::Breach;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ByteRole {
     Address,
@@ -21,6 +23,11 @@ pub enum BusEvent {
         clocks: u8,
         sent: u8,
     },
+    /// SCL has risen for the eighth bit of `value`. A target may act on the byte from now on.
+    Sampled {
+        role: ByteRole,
+        value: u8,
+    },
     /// Eight bits have gone by: `value` on the line, and `sent` by the target alone.
     Byte {
         role: ByteRole,
@@ -39,6 +46,8 @@ pub enum BusEvent {
     Unusual(Demand),
     /// The target broke the protocol.
     Fault(Box<Violation>),
+    /// The controller broke a line of the timing table. `Blocked` follows, but for `Limit::DataHold`, which is read as data.
+    Breach(Breach),
     /// The controller could not go on, or broke the protocol itself.
     Blocked(String),
 }

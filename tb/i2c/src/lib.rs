@@ -2,7 +2,9 @@
 
 mod driver;
 mod event;
+mod filter;
 mod monitor;
+mod table;
 pub mod target;
 #[cfg(test)]
 mod tests;
@@ -11,6 +13,8 @@ mod transfer;
 
 pub use driver::{Driver, Edge, Grid};
 pub use event::{BusEvent, ByteRole, Demand, Duty, Violation};
-pub use monitor::{Monitor, Signal};
+pub use filter::Signal;
+pub use monitor::Monitor;
+pub use table::{Breach, Limit, Mode};
 pub use timing::{KNOBS, LONGEST_SPIKE, MIN_PERIOD, OUTPUT_VALID, Timing};
 pub use transfer::{Answer, Line, Spike, Transfer};

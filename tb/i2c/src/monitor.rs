@@ -5,26 +5,18 @@ use std::collections::VecDeque;
 use ht16_base::time::{NS, Ps, US, show};
 
 use crate::event::{BusEvent, ByteRole, Demand, Duty, Violation};
-use crate::timing::{LONGEST_SPIKE, MIN_PERIOD, OUTPUT_VALID};
+use crate::filter::{Change, Filter, Signal};
+use crate::table::{Breach, Limit, Mode};
+use crate::timing::OUTPUT_VALID;
 
 /// A time this close to its limit counts as a corner of the timing table.
 const CORNER: Ps = 50 * NS;
-/// SCL low for longer than this is 100 kHz or slower.
+/// A half of SCL that is longer than this is 100 kHz or slower.
 const SLOW: Ps = 4_500 * NS;
 
-/// What the monitor watches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Signal {
-    Scl,
-    /// The controller's side of SDA.
-    Sda,
-    /// Whether the clone pulls SDA low.
-    Pull,
-}
-
 pub struct Monitor {
-    /// Edges that may yet turn out to be the start of a spike.
-    recent: VecDeque<(Ps, Signal, bool)>,
+    mode: Mode,
+    filter: Filter,
     pub events: VecDeque<(Ps, BusEvent)>,
     scl: bool,
     sda: bool,
@@ -40,9 +32,9 @@ pub struct Monitor {
     byte_from: Ps,
     value: u8,
     sent: u8,
-    /// The acknowledge: on the line, and by the clone.
+    /// The acknowledge: on the line, and by the target.
     ack: (bool, bool),
-    /// Whether the clone acknowledged the address, and has had no NACK since.
+    /// Whether the target acknowledged the address, and has had no NACK since.
     selected: bool,
     nacked: bool,
 }
@@ -54,9 +46,15 @@ impl Default for Monitor {
 }
 
 impl Monitor {
+    /// Holds the controller to the 400 kHz column of the timing table.
     pub fn new() -> Self {
+        Self::for_mode(Mode::Fast)
+    }
+
+    pub fn for_mode(mode: Mode) -> Self {
         Self {
-            recent: VecDeque::new(),
+            mode,
+            filter: Filter::default(),
             events: VecDeque::new(),
             scl: true,
             sda: true,
@@ -79,23 +77,19 @@ impl Monitor {
     /// A signal changed.
     pub fn edge(&mut self, time: Ps, signal: Signal, level: bool) {
         self.advance(time);
-        match self.recent.iter().position(|edge| edge.1 == signal) {
-            Some(spike) => {
-                self.recent.remove(spike);
-                if signal != Signal::Pull {
-                    self.emit(time, BusEvent::Unusual(Demand::Spike));
-                }
-            }
-            None => self.recent.push_back((time, signal, level)),
+        if self.filter.push(time, signal, level) {
+            self.emit(time, BusEvent::Unusual(Demand::Spike));
         }
     }
 
     /// Nothing more changed until `now`.
     pub fn advance(&mut self, now: Ps) {
-        while let Some(&(time, signal, level)) =
-            self.recent.front().filter(|edge| edge.0 + LONGEST_SPIKE < now)
+        while let Some(Change { time, signal, level, lead }) =
+            self.filter.pop(now, self.scl && self.role.is_some() && self.clocks > 0)
         {
-            self.recent.pop_front();
+            if lead > 0 {
+                self.emit(time, BusEvent::Breach(Breach { limit: Limit::DataHold, took: lead, min: 0 }));
+            }
             match signal {
                 Signal::Scl if level => self.scl_rose(time),
                 Signal::Scl => self.scl_fell(time),
@@ -109,8 +103,8 @@ impl Monitor {
         self.events.push_back((time, event));
     }
 
-    /// Whether the current clock is the clone's to drive. In a low half that is the clock to come.
-    fn clones_turn(&self) -> bool {
+    /// Whether the current clock is the target's to drive. In a low half that is the clock to come.
+    fn targets_turn(&self) -> bool {
         let acknowledge = self.clocks + u8::from(!self.scl) == 9;
         match self.role {
             Some(ByteRole::Address) => acknowledge,
@@ -133,47 +127,50 @@ impl Monitor {
     }
 
     /// Holds the controller to one line of the timing table.
-    fn at_least(&mut self, name: &str, from: Ps, time: Ps, min: Ps) {
-        let took = time - from;
+    fn at_least(&mut self, limit: Limit, from: Ps, time: Ps) {
+        let (took, min) = (time - from, limit.least(self.mode));
         if took < min {
-            self.emit(
-                time,
-                BusEvent::Blocked(format!("the controller's {name} was {}, under {}", show(took), show(min))),
-            );
-        } else if took < min + CORNER {
+            let breach = Breach { limit, took, min };
+            self.emit(time, BusEvent::Breach(breach));
+            self.emit(time, BusEvent::Blocked(breach.to_string()));
+        } else if took < min + CORNER && limit != Limit::Period {
             self.emit(time, BusEvent::Unusual(Demand::Corner));
         }
     }
 
     fn scl_rose(&mut self, time: Ps) {
-        self.at_least("tLOW", self.scl_edge_at, time, 1_300 * NS);
-        self.at_least("tSU:DAT", self.sda_edge_at, time, 100 * NS);
+        self.at_least(Limit::Low, self.scl_edge_at, time);
+        self.at_least(Limit::DataSetup, self.sda_edge_at, time);
         if time - self.scl_edge_at > SLOW {
             self.emit(time, BusEvent::Unusual(Demand::Slow));
         }
         (self.scl, self.scl_edge_at) = (true, time);
         self.clocks += 1;
-        if self.pull && self.sda && !self.clones_turn() {
+        if self.pull && self.sda && !self.targets_turn() {
             self.out_of_turn(time);
         }
         let line = self.sda && !self.pull;
         if self.clocks <= 8 {
             self.value = self.value << 1 | u8::from(line);
             self.sent = self.sent << 1 | u8::from(!self.pull);
+            if let Some(role) = self.role.filter(|_| self.clocks == 8) {
+                self.emit(time, BusEvent::Sampled { role, value: self.value });
+            }
         } else {
-            self.ack = (!line, self.pull && self.clones_turn());
+            self.ack = (!line, self.pull && self.targets_turn());
         }
     }
 
     fn scl_fell(&mut self, time: Ps) {
-        self.at_least("tHIGH", self.scl_edge_at, time, 600 * NS);
-        if self.clocks == 0 {
-            self.at_least("tHD:STA", self.sda_edge_at, time, 600 * NS);
+        self.at_least(Limit::High, self.scl_edge_at, time);
+        if self.role.is_some() && self.clocks > 0 && time - self.scl_edge_at > SLOW {
+            self.emit(time, BusEvent::Unusual(Demand::Slow));
         }
-        if let Some(period) =
-            self.last_fall.replace(time).map(|last| time - last).filter(|period| *period < MIN_PERIOD)
-        {
-            self.emit(time, BusEvent::Blocked(format!("the controller's clock period was {}", show(period))));
+        if self.clocks == 0 {
+            self.at_least(Limit::StartHold, self.sda_edge_at, time);
+        }
+        if let Some(last) = self.last_fall.replace(time) {
+            self.at_least(Limit::Period, last, time);
         }
         (self.scl, self.scl_edge_at) = (false, time);
         let Some(role) = self.role else {
@@ -209,14 +206,14 @@ impl Monitor {
             }
             return;
         }
-        if self.pull && !self.clones_turn() {
+        if self.pull && !self.targets_turn() {
             return self.out_of_turn(time);
         }
         if let Some(role) = self.role.filter(|_| (1..=8).contains(&self.clocks)) {
-            // The controller may have been hiding the clone's last bit until now.
+            // The controller may have been hiding the target's last bit until now.
             let sent = (self.sent & !1 | u8::from(!self.pull)) << (8 - self.clocks);
             // Every START and STOP begins with one clock; only a read that goes on is cut by that.
-            if self.clocks > 1 || self.clones_turn() {
+            if self.clocks > 1 || self.targets_turn() {
                 self.emit(time, BusEvent::Cut { role, clocks: self.clocks, sent });
             }
         }
@@ -231,14 +228,14 @@ impl Monitor {
         }
         let repeated = self.role.is_some();
         if high {
-            self.at_least("tSU:STO", self.scl_edge_at, time, 600 * NS);
+            self.at_least(Limit::StopSetup, self.scl_edge_at, time);
             self.emit(time, BusEvent::Stop);
             (self.role, self.stop_at) = (None, Some(time));
         } else {
             if repeated {
-                self.at_least("tSU:STA", self.scl_edge_at, time, 600 * NS);
+                self.at_least(Limit::StartSetup, self.scl_edge_at, time);
             } else if let Some(stop) = self.stop_at {
-                self.at_least("tBUF", stop, time, 1_300 * NS);
+                self.at_least(Limit::BusFree, stop, time);
             }
             self.emit(time, BusEvent::Start { repeated });
             self.role = Some(ByteRole::Address);
@@ -256,7 +253,7 @@ impl Monitor {
         if !self.scl && delay <= OUTPUT_VALID {
             return;
         }
-        if pull && !self.clones_turn() {
+        if pull && !self.targets_turn() {
             return self.out_of_turn(time);
         }
         let change = if pull { "pulled low" } else { "released" };

@@ -15,11 +15,15 @@ fn edges(timing: Timing, grid: Grid, transfer: &Transfer) -> Vec<Edge> {
 
 /// What the monitor makes of the controller's edges and a clone's pull, given as times and levels.
 fn watch(edges: &[Edge], pulls: &[(Ps, bool)]) -> Vec<BusEvent> {
+    watch_in(Mode::Fast, edges, pulls)
+}
+
+fn watch_in(mode: Mode, edges: &[Edge], pulls: &[(Ps, bool)]) -> Vec<BusEvent> {
     let line = |edge: &Edge| if edge.line == Line::Scl { Signal::Scl } else { Signal::Sda };
     let mut all: Vec<_> = edges.iter().map(|edge| (edge.time, line(edge), edge.high)).collect();
     all.extend(pulls.iter().map(|&(time, pull)| (time, Signal::Pull, pull)));
     all.sort_by_key(|edge| edge.0);
-    let mut monitor = Monitor::new();
+    let mut monitor = Monitor::for_mode(mode);
     all.into_iter().for_each(|(time, signal, level)| monitor.edge(time, signal, level));
     monitor.advance(Ps::MAX);
     monitor.events.into_iter().map(|(_, event)| event).collect()
@@ -33,7 +37,7 @@ fn transcript(events: &[BusEvent]) -> String {
         BusEvent::Cut { clocks, .. } => Some(format!("cut{clocks}")),
         BusEvent::Fault(fault) => Some(format!("{:?}", fault.duty)),
         BusEvent::Blocked(why) => Some(why.clone()),
-        BusEvent::Byte { .. } | BusEvent::Unusual(_) => None,
+        _ => None,
     };
     events.iter().filter_map(word).collect::<Vec<_>>().join(" ")
 }
@@ -58,7 +62,7 @@ fn every_legal_timing_keeps_the_table_and_carries_the_same_bytes() {
         data_setup: 100 * NS,
         ..Timing::FAST
     };
-    for timing in Timing::corners().into_iter().chain([Timing::FAST, Timing::STANDARD, slopes]) {
+    for timing in Timing::corners().into_iter().chain([Timing::FAST, Timing::at_rate(100_000), slopes]) {
         assert_eq!(timing.check(), Ok(()));
         let events = watch(&edges(timing, GRID, &with_another_device()), &[]);
         assert_eq!(transcript(&events), "S 78 A 81 A ff A Sr 79 A 5a A 00 N P", "{timing:?}");
@@ -137,4 +141,65 @@ fn a_clone_that_never_lets_go_can_be_watched_for_any_number_of_clocks() {
     let strays = events.iter().filter(|event| matches!(event, BusEvent::Unusual(Demand::StrayClock)));
     assert_eq!(strays.count(), 1 + 41 * 9);
     assert!(events.iter().any(|event| matches!(event, BusEvent::Fault(_))));
+}
+
+fn breaches(events: &[BusEvent]) -> Vec<Breach> {
+    events
+        .iter()
+        .filter_map(|event| if let BusEvent::Breach(breach) = event { Some(*breach) } else { None })
+        .collect()
+}
+
+#[rstest]
+fn standard_rates_keep_the_standard_column(#[values(100_000, 90_000, 10_000)] hz: u64) {
+    let edges = edges(Timing::at_rate(hz), GRID, &with_another_device());
+    assert_eq!(breaches(&watch_in(Mode::Standard, &edges, &[])), []);
+}
+
+#[test]
+fn a_breach_names_its_line_of_the_table() {
+    let timing = Timing { start_setup: 4 * US, ..Timing::at_rate(100_000) };
+    let events = watch_in(Mode::Standard, &edges(timing, GRID, &with_another_device()), &[]);
+    assert_eq!(breaches(&events), [Breach { limit: Limit::StartSetup, took: 4 * US, min: 4_700 * NS }]);
+}
+
+#[rstest]
+fn sda_that_leads_the_fall_of_scl_is_data(#[values(NS, 300 * NS)] data_lead: Ps) {
+    let events = watch(&edges(Timing { data_lead, ..Timing::FAST }, GRID, &with_another_device()), &[]);
+    assert_eq!(transcript(&events), "S 78 A 81 A ff A Sr 79 A 5a A 00 N P");
+    assert_eq!(breaches(&events)[0], Breach { limit: Limit::DataHold, took: data_lead, min: 0 });
+}
+
+#[rstest]
+fn a_targets_glitch_is_a_fault_however_short(#[values(1, 5 * NS, 50 * NS)] width: Ps) {
+    let edges = edges(Timing::FAST, GRID, &Transfer::write(vec![]));
+    let glitch = fall(&edges, 1) - 500 * NS;
+    assert!(transcript(&watch(&edges, &[(glitch, true), (glitch + width, false)])).contains("Release"));
+}
+
+#[test]
+fn a_pull_that_a_spike_hides_is_no_glitch() {
+    let spikes = vec![Spike { clock: 8, line: Line::Sda, scl_high: true }];
+    let edges = edges(Timing::FAST, GRID, &Transfer { spikes, ..Transfer::write(vec![]) });
+    let spike = edges.windows(2).find(|pair| pair[1].time - pair[0].time == 50 * NS).unwrap();
+    let (from, to) = (fall(&edges, 8) + 500 * NS, fall(&edges, 9) + 500 * NS);
+    let pulls = [(from, true), (spike[0].time, false), (spike[1].time - 1, true), (to, false)];
+    assert_eq!(transcript(&watch(&edges, &pulls)), "S e0 A P");
+}
+
+#[test]
+fn a_byte_is_sampled_before_it_has_gone_by() {
+    let events =
+        watch(&edges(Timing::FAST, GRID, &Transfer { cut: Some(7), ..Transfer::write(vec![]) }), &[]);
+    assert!(events.contains(&BusEvent::Sampled { role: ByteRole::Address, value: 0xe0 }));
+    assert!(!events.iter().any(|event| matches!(event, BusEvent::Byte { .. })));
+}
+
+#[rstest]
+fn a_pause_lengthens_the_half_that_it_names(#[values(false, true)] pause_high: bool) {
+    let transfer = Transfer { pause: Some((3, 100 * US)), pause_high, ..Transfer::write(vec![]) };
+    let mut scl = edges(Timing::FAST, GRID, &transfer);
+    scl.retain(|edge| edge.line == Line::Scl);
+    let long = scl.windows(2).position(|pair| pair[1].time - pair[0].time > 100 * US);
+    assert_eq!(long, Some(6 + usize::from(pause_high)));
 }

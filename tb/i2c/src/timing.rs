@@ -2,12 +2,16 @@
 
 use ht16_base::time::{NS, Ps, SECOND, show};
 
+use crate::table::{Limit, Mode};
+
 /// The longest that a target may take from SCL's fall to valid data.
 pub const OUTPUT_VALID: Ps = 900 * NS;
 /// The widest pulse that a target must ignore.
 pub const LONGEST_SPIKE: Ps = 50 * NS;
 /// The shortest clock period: 400 kHz.
-pub const MIN_PERIOD: Ps = 2_500 * NS;
+pub const MIN_PERIOD: Ps = Limit::Period.least(Mode::Fast);
+/// The longest fall of SCL, and so the most by which a target may see SDA change before it sees SCL low.
+pub(crate) const LONGEST_LEAD: Ps = 300 * NS;
 
 /// How the controller times the bus.
 ///
@@ -24,6 +28,8 @@ pub struct Timing {
     pub data_hold: Ps,
     /// The new bit is there this long before SCL rises. Between hold and set-up the controller sends its inverse.
     pub data_setup: Ps,
+    /// If not 0, the new bit comes this long before SCL falls. The datasheets do not ask a target to bear that.
+    pub data_lead: Ps,
     pub rise: Ps,
     pub fall: Ps,
     /// The width of a spike.
@@ -39,15 +45,36 @@ pub struct Knob {
     pub field: fn(&mut Timing) -> &mut Ps,
 }
 
-pub const KNOBS: [Knob; 11] = [
-    Knob { name: "low", min: 1_300 * NS, max: SECOND, field: |t| &mut t.low },
-    Knob { name: "high", min: 600 * NS, max: SECOND, field: |t| &mut t.high },
-    Knob { name: "start_hold", min: 600 * NS, max: SECOND, field: |t| &mut t.start_hold },
-    Knob { name: "start_setup", min: 600 * NS, max: SECOND, field: |t| &mut t.start_setup },
-    Knob { name: "stop_setup", min: 600 * NS, max: SECOND, field: |t| &mut t.stop_setup },
-    Knob { name: "bus_free", min: 1_300 * NS, max: SECOND, field: |t| &mut t.bus_free },
+pub const KNOBS: [Knob; 12] = [
+    Knob { name: "low", min: Limit::Low.least(Mode::Fast), max: SECOND, field: |t| &mut t.low },
+    Knob { name: "high", min: Limit::High.least(Mode::Fast), max: SECOND, field: |t| &mut t.high },
+    Knob {
+        name: "start_hold",
+        min: Limit::StartHold.least(Mode::Fast),
+        max: SECOND,
+        field: |t| &mut t.start_hold,
+    },
+    Knob {
+        name: "start_setup",
+        min: Limit::StartSetup.least(Mode::Fast),
+        max: SECOND,
+        field: |t| &mut t.start_setup,
+    },
+    Knob {
+        name: "stop_setup",
+        min: Limit::StopSetup.least(Mode::Fast),
+        max: SECOND,
+        field: |t| &mut t.stop_setup,
+    },
+    Knob { name: "bus_free", min: Limit::BusFree.least(Mode::Fast), max: SECOND, field: |t| &mut t.bus_free },
     Knob { name: "data_hold", min: 0, max: SECOND, field: |t| &mut t.data_hold },
-    Knob { name: "data_setup", min: 100 * NS, max: SECOND, field: |t| &mut t.data_setup },
+    Knob {
+        name: "data_setup",
+        min: Limit::DataSetup.least(Mode::Fast),
+        max: SECOND,
+        field: |t| &mut t.data_setup,
+    },
+    Knob { name: "data_lead", min: 0, max: LONGEST_LEAD, field: |t| &mut t.data_lead },
     // Only the 100 kHz column allows a rise of more than 300 ns; to a digital clone it is just a longer low half.
     Knob { name: "rise", min: 0, max: 1_000 * NS, field: |t| &mut t.rise },
     Knob { name: "fall", min: 0, max: 300 * NS, field: |t| &mut t.fall },
@@ -65,25 +92,39 @@ impl Timing {
         bus_free: 2_000 * NS,
         data_hold: 300 * NS,
         data_setup: 1_200 * NS,
+        data_lead: 0,
         rise: 0,
         fall: 0,
         spike: 50 * NS,
     };
 
-    /// 100 kHz, likewise.
-    pub const STANDARD: Self = Self::FAST.slowed(4);
+    /// 100 kHz, within that column of the table.
+    pub const STANDARD: Self = Self {
+        low: 6_000 * NS,
+        high: 4_000 * NS,
+        start_hold: 4_000 * NS,
+        start_setup: 4_700 * NS,
+        stop_setup: 4_000 * NS,
+        bus_free: 8_000 * NS,
+        data_setup: 5_700 * NS,
+        ..Self::FAST
+    };
 
-    /// The same with every time but the edges, the hold and the spike `factor` times as long.
-    pub const fn slowed(self, factor: u64) -> Self {
+    /// The timing of 400 kHz, stretched to a slower rate. From 100 kHz down it keeps to that column of the table.
+    pub fn at_rate(hz: u64) -> Self {
+        let fast = Self::FAST;
+        let stretch = |time: Ps| (time * (SECOND / MIN_PERIOD)).div_ceil(hz);
+        let mode =
+            if SECOND / hz < Limit::Period.least(Mode::Standard) { Mode::Fast } else { Mode::Standard };
         Self {
-            low: self.low * factor,
-            high: self.high * factor,
-            start_hold: self.start_hold * factor,
-            start_setup: self.start_setup * factor,
-            stop_setup: self.stop_setup * factor,
-            bus_free: self.bus_free * factor,
-            data_setup: self.low * factor - self.data_hold,
-            ..self
+            low: stretch(fast.low),
+            high: stretch(fast.high),
+            start_hold: stretch(fast.start_hold),
+            start_setup: stretch(fast.start_setup).max(Limit::StartSetup.least(mode)),
+            stop_setup: stretch(fast.stop_setup),
+            bus_free: stretch(fast.bus_free),
+            data_setup: stretch(fast.low) - fast.data_hold,
+            ..fast
         }
     }
 

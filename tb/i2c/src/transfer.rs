@@ -20,6 +20,8 @@ pub struct Transfer {
     pub no_start: bool,
     /// Holds SCL low this much longer before the clock of this number, from 0.
     pub pause: Option<(u32, Ps)>,
+    /// Moves the pause into that clock's high half.
+    pub pause_high: bool,
     pub spikes: Vec<Spike>,
 }
 

@@ -169,6 +169,10 @@ impl<'a, 'o> Sequencer<'a, 'o> {
             Step::Release(key) => self.touch_board(|env, state| env.set_key(state, key, false)),
             Step::Strap(address) => self.touch_board(|env, state| env.set_straps(state, address)),
             Step::PowerCycle => self.power_on(),
+            Step::Set { .. } | Step::ExpectPort { .. } => Err(Finding::Blocked(
+                "`set` and `expect port` are for a controller under test; run the file with --controller"
+                    .to_owned(),
+            )),
             Step::ExpectLit(ref pixels) if self.state.play.expectations => self.expect_lit(pixels),
             Step::ExpectPin { ref name, state } if self.state.play.expectations => {
                 self.expect_pin(name, state)

@@ -99,7 +99,7 @@ impl Answers {
     fn follow(&mut self, now: Ps, models: &mut Models) -> Result<(), String> {
         self.monitor.advance(now);
         while let Some((time, event)) = self.monitor.events.pop_front() {
-            if !matches!(event, BusEvent::Unusual(_)) {
+            if !matches!(event, BusEvent::Unusual(_) | BusEvent::Sampled { .. } | BusEvent::Breach(_)) {
                 models.advance(time);
             }
             match event {
@@ -112,7 +112,7 @@ impl Answers {
                 BusEvent::Ack { role, value, from, acked, .. } => {
                     self.ninth(from, role, value, acked, models)
                 }
-                BusEvent::Unusual(_) => {}
+                BusEvent::Unusual(_) | BusEvent::Sampled { .. } | BusEvent::Breach(_) => {}
                 BusEvent::Fault(fault) => return Err(format!("{} would be {}", fault.subject, fault.seen)),
                 BusEvent::Blocked(why) => return Err(why),
             }

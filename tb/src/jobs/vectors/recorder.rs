@@ -181,6 +181,9 @@ impl<'a> Recorder<'a> {
             }
             Step::Settle | Step::ExpectPin { .. } => self.settle(false),
             Step::ExpectLit(_) => self.settle(true),
+            Step::Set { .. } | Step::ExpectPort { .. } => {
+                return Err("`set` and `expect port` are for a controller under test".to_owned());
+            }
         }
         Ok(())
     }

@@ -182,10 +182,10 @@ fn add_timing(plan: &mut Plan) {
         });
     }
     plan.case("timing/slow edges", |s| at_timing(s, Timing { rise: 300 * NS, fall: 300 * NS, ..fast }, 2));
-    plan.case("timing/100 kHz", |s| at_timing(s, Timing::STANDARD, 2));
-    plan.case("timing/10 kHz", |s| at_timing(s, fast.slowed(40), 1));
+    plan.case("timing/100 kHz", |s| at_timing(s, Timing::at_rate(100_000), 2));
+    plan.case("timing/10 kHz", |s| at_timing(s, Timing::at_rate(10_000), 1));
     plan.case("timing/1 kHz", |s| {
-        s.wake().step(Step::Bus(fast.slowed(400))).write_noise(2, 1).read_ram(2, 1);
+        s.wake().step(Step::Bus(Timing::at_rate(1_000))).write_noise(2, 1).read_ram(2, 1);
     });
     plan.case("timing/pause in each clock", |s| {
         each_clock(s, |clock, transfer| Transfer { pause: Some((clock, 150 * US)), ..transfer });

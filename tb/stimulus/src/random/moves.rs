@@ -277,7 +277,7 @@ fn trouble() -> impl Strategy<Value = Trouble> {
 fn timing() -> BoxedStrategy<Timing> {
     let above_least = prop_oneof![Just(0), 0..1_500u64];
     prop_oneof![
-        2 => (1..6u64).prop_map(|factor| Timing::FAST.slowed(factor)),
+        2 => select(&[400_000, 200_000, 125_000, 100_000, 80_000][..]).prop_map(Timing::at_rate),
         3 => select(Timing::corners()),
         3 => vec(above_least, KNOBS.len()).prop_map(|nanos| turn_knobs(&nanos)),
     ]
@@ -290,6 +290,7 @@ fn turn_knobs(nanos: &[u64]) -> Timing {
     for (knob, nanos) in KNOBS.iter().zip(nanos) {
         *(knob.field)(&mut timing) = (knob.min + nanos * NS).min(knob.max);
     }
+    timing.data_lead = 0;
     timing.low = timing.low.max(timing.data_hold + timing.data_setup);
     timing.low += MIN_PERIOD.saturating_sub(timing.period());
     timing

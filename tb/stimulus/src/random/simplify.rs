@@ -10,7 +10,7 @@ use crate::sequence::{Fill, Sequence, Step};
 /// Changes to a whole sequence, each of which takes one kind of oddity out of it.
 pub(super) const WHOLE: [fn(&mut Sequence); 8] = [
     |sequence| transfers(sequence).for_each(|transfer| transfer.spikes.clear()),
-    |sequence| transfers(sequence).for_each(|transfer| transfer.pause = None),
+    |sequence| transfers(sequence).for_each(|transfer| (transfer.pause, transfer.pause_high) = (None, false)),
     |sequence| transfers(sequence).for_each(|transfer| transfer.keep_bus = false),
     |sequence| sequence.steps.retain(|step| !matches!(step, Step::Bus(_))),
     |sequence| {
@@ -65,6 +65,7 @@ fn changed(transfer: &Transfer, change: impl FnOnce(&mut Transfer)) -> Transfer 
     copy.cut = copy.cut.filter(|&cut| cut < copy.clocks());
     let clocks = copy.played_clocks();
     copy.pause = copy.pause.filter(|&(clock, _)| clock < clocks);
+    copy.pause_high &= copy.pause.is_some();
     copy.spikes.retain(|spike| spike.clock < clocks);
     copy
 }
@@ -132,6 +133,7 @@ fn split(step: &Step) -> Vec<Vec<Step>> {
     let mut second = Transfer { write: None, ..transfer.clone() };
     second.cut = second.cut.map(|cut| cut.saturating_sub(skipped).max(1));
     second.pause = second.pause.and_then(|(clock, length)| Some((clock.checked_sub(skipped)?, length)));
+    second.pause_high &= second.pause.is_some();
     second.spikes.retain(|spike| spike.clock >= skipped);
     second.spikes.iter_mut().for_each(|spike| spike.clock -= skipped);
     let [first, second] = [first, second].map(Step::Transfer);

@@ -9,22 +9,6 @@ use super::words::{Parsed, Words};
 const FASTEST_HZ: u64 = 400_000;
 const RATE_UNITS: [(&str, u64); 3] = [("hz", 1), ("khz", 1_000), ("mhz", 1_000_000)];
 
-/// The timing of 400 kHz, stretched to a slower rate.
-fn at_rate(hz: u64) -> Timing {
-    let fast = Timing::FAST;
-    let stretch = |time: Ps| (time * FASTEST_HZ).div_ceil(hz);
-    let timing = Timing {
-        low: stretch(fast.low),
-        high: stretch(fast.high),
-        start_hold: stretch(fast.start_hold),
-        start_setup: stretch(fast.start_setup),
-        stop_setup: stretch(fast.stop_setup),
-        bus_free: stretch(fast.bus_free),
-        ..fast
-    };
-    Timing { data_setup: usual_setup(&timing), ..timing }
-}
-
 /// Unless `data_setup` is given, a new bit comes as soon as the old one has been held.
 fn usual_setup(timing: &Timing) -> Ps {
     timing.low.saturating_sub(timing.data_hold)
@@ -36,7 +20,7 @@ pub(super) fn read(words: &mut Words) -> Parsed<Timing> {
     if !(1..=FASTEST_HZ).contains(&hz) {
         return Err("the rate must be from 1hz to the chips' limit of 400khz".to_owned());
     }
-    let mut timing = at_rate(hz);
+    let mut timing = Timing::at_rate(hz);
     let mut given = Vec::new();
     while let Some(name) = words.next() {
         let Some(knob) = KNOBS.iter().find(|knob| knob.name == name) else {
@@ -67,7 +51,7 @@ pub(super) fn text(timing: Timing) -> String {
 }
 
 fn text_at(hz: u64, mut timing: Timing) -> String {
-    let mut base = Timing { data_setup: usual_setup(&timing), ..at_rate(hz) };
+    let mut base = Timing { data_setup: usual_setup(&timing), ..Timing::at_rate(hz) };
     let mut text = match hz {
         ..1_000 => format!("bus {hz}hz"),
         _ => format!("bus {}khz", words::decimal(hz, 1_000)),

@@ -47,7 +47,11 @@ impl Tally {
             Step::WaitFrames(hundredths) => (self.frame / 100).saturating_mul((*hundredths).into()),
             Step::Settle | Step::ExpectLit(_) | Step::ExpectPin { .. } => SETTLE_FRAMES * self.frame,
             Step::PowerCycle => MS,
-            Step::Press(_) | Step::Release(_) | Step::Strap(_) => 0,
+            Step::Press(_)
+            | Step::Release(_)
+            | Step::Strap(_)
+            | Step::Set { .. }
+            | Step::ExpectPort { .. } => 0,
         };
         self.steps += 1;
         self.duration = self.duration.saturating_add(length);

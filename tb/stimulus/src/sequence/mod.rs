@@ -75,6 +75,16 @@ pub enum Step {
         name: String,
         state: PinState,
     },
+    /// Sets an input of a controller under test. The port's name keeps its letter case.
+    Set {
+        port: String,
+        value: u128,
+    },
+    /// An output of a controller under test has this value.
+    ExpectPort {
+        port: String,
+        value: u128,
+    },
 }
 
 impl Step {

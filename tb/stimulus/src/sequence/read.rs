@@ -10,8 +10,8 @@ use super::limits::{MAX_FILE_MIB, Tally};
 use super::words::{Parsed, Words, quoted, unknown};
 use super::{FORMAT, Fill, Sequence, Step, bus_line, segment_name, transfer_line, words};
 
-const STEPS: [&str; 10] =
-    ["write", "read", "wait", "settle", "press", "release", "expect", "bus", "strap", "power"];
+const STEPS: [&str; 11] =
+    ["write", "read", "wait", "settle", "press", "release", "expect", "bus", "strap", "power", "set"];
 
 impl Sequence {
     /// Reads a `.seq` file. It gives the line of each step too.
@@ -39,15 +39,16 @@ fn parse(text: &str, path: &Path, clone: Option<Config>) -> Result<(Sequence, Ve
     let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
     let mut lines = (1..)
         .zip(lines)
-        .map(|(number, line)| (number, line.split('#').next().unwrap_or_default().to_lowercase()))
+        .map(|(number, line)| (number, line.split('#').next().unwrap_or_default()))
         .filter(|(_, line)| Words::new(line).peek().is_some())
+        .map(|(number, written)| (number, written.to_lowercase(), written))
         .peekable();
     let at = |number| move |cause| Error::at_line(path, number, cause);
 
-    if let Some((number, line)) = lines.next_if(|(_, line)| Words::new(line).peek() == Some("format")) {
+    if let Some((number, line, _)) = lines.next_if(|(_, line, _)| Words::new(line).peek() == Some("format")) {
         format_line(&mut Words::new(&line)).map_err(at(number))?;
     }
-    let Some((number, line)) = lines.next() else {
+    let Some((number, line, _)) = lines.next() else {
         return Err(Error::in_file(
             path,
             "the file holds no sequence; begin with a line such as `chip ht16k33a`",
@@ -58,12 +59,15 @@ fn parse(text: &str, path: &Path, clone: Option<Config>) -> Result<(Sequence, Ve
     let board = Board::new(sequence.config);
     let mut tally = Tally::new(&sequence.config);
     let mut numbers = Vec::new();
-    for (number, line) in lines {
-        let step = board.step(&mut Words::new(&line)).map_err(at(number))?;
+    for (number, line, written) in lines {
+        let step = board.step(&mut Words::new(&line), written).map_err(at(number))?;
         tally.add(&step);
         tally.within_limits().map_err(at(number))?;
         sequence.steps.push(step);
         numbers.push(number);
+    }
+    if sequence.steps.is_empty() {
+        return Err(Error::in_file(path, "the sequence has no steps, so it would check nothing"));
     }
     Ok((sequence, numbers))
 }
@@ -150,7 +154,8 @@ impl Board {
         }
     }
 
-    fn step(&self, words: &mut Words) -> Parsed<Step> {
+    /// `written` is the line in its own letter case, which the name of a port keeps.
+    fn step(&self, words: &mut Words, written: &str) -> Parsed<Step> {
         if matches!(words.peek(), Some("write" | "read")) {
             return transfer_line::read(words).map(Step::Transfer);
         }
@@ -163,10 +168,18 @@ impl Board {
             "strap" => Step::Strap(self.strapped(words.require("an address")?)?),
             "power" if words.accept("cycle") => Step::PowerCycle,
             "power" => return Err("the step is `power cycle`".to_owned()),
-            "expect" => match words.require("`lit` or `pin`")? {
+            "set" => {
+                let (port, value) = port_value(words, Words::new(written).nth(1))?;
+                Step::Set { port, value }
+            }
+            "expect" => match words.require("`lit`, `pin` or `port`")? {
+                "port" => {
+                    let (port, value) = port_value(words, Words::new(written).nth(2))?;
+                    Step::ExpectPort { port, value }
+                }
                 "lit" => self.expect_lit(words)?,
                 "pin" => self.expect_pin(words)?,
-                other => return Err(unknown(other, "something to expect", &["lit", "pin"])),
+                other => return Err(unknown(other, "something to expect", &["lit", "pin", "port"])),
             },
             head @ ("chip" | "format") => return Err(format!("`{head}` stands once, before the steps")),
             other => return Err(unknown(other, "a step", &STEPS)),
@@ -243,6 +256,15 @@ impl Board {
         };
         Ok(Step::ExpectPin { name: name.to_owned(), state })
     }
+}
+
+fn port_value(words: &mut Words, as_written: Option<&str>) -> Parsed<(String, u128)> {
+    let port = as_written.unwrap_or(words.require("a port")?);
+    if !port.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$".contains(&letter)) {
+        return Err(format!("{} is not the name of a port", quoted(port)));
+    }
+    words.accept("=");
+    Ok((port.to_owned(), words::value(words.require("the port's value")?)?))
 }
 
 fn wait(words: &mut Words) -> Parsed<Step> {

@@ -44,6 +44,10 @@ power cycle
 expect lit none
 expect lit COM0/ROW0 COM7/ROW11
 expect pin INT z
+set Button_n 1
+expect port digits 0x1234
+write 21 pause=3:30ms:high
+bus 400khz data_lead=120ns
 expect pin COM1 level 2
 ";
 
@@ -66,10 +70,11 @@ fn words_mean_what_the_manual_says() {
         keep_bus: true,
         no_start: true,
         pause: Some((9, 2 * MS)),
+        pause_high: true,
         spikes: vec![Spike { clock: 12, line: Line::Sda, scl_high: true }],
     };
     let line =
-        "write 10 07*3 read 2 = a5 xx spike=sda:12:high nostop nostart pause=9:2ms other cut=50 to=0x3c";
+        "write 10 07*3 read 2 = a5 xx spike=sda:12:high nostop nostart pause=9:2ms:high other cut=50 to=0x3c";
     assert_eq!(step(line), Step::Transfer(expected));
     assert_eq!(step("wait 0.25ms"), Step::Wait(250 * US));
     assert_eq!(step("wait 3.1frames"), Step::WaitFrames(310));
@@ -105,6 +110,8 @@ fn lines_are_counted_whatever_ends_them(#[values("\n", "\r\n", "\r")] end: &str)
 
 #[rstest]
 #[case("", "a.seq: the file holds no sequence")]
+#[case("# a title\nchip ht16k33a\n", "a.seq: the sequence has no steps")]
+#[case("chip ht16k33a\nset button on", "not a value")]
 #[case("write 21", "a.seq:1: a sequence begins with")]
 #[case("format 2\nchip ht16k33a", "a.seq:1: format 2 is newer")]
 #[case("chip ht16k34a", "did you mean `ht16k33a`")]

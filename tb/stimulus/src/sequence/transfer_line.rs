@@ -98,7 +98,12 @@ fn option(name: &str, words: &mut Words, transfer: &mut Transfer) -> Parsed<()> 
             let Some((at, length)) = value.split_once(':') else {
                 return Err(format!("{} is not a pause; write it as `pause=9:2ms`", quoted(value)));
             };
+            let (length, half) = length.split_once(':').unwrap_or((length, "low"));
+            if !["high", "low"].contains(&half) {
+                return Err(words::unknown(half, "a half of a clock", &["high", "low"]));
+            }
             transfer.pause = Some((clock(at)?, words::time(length)?));
+            transfer.pause_high = half == "high";
         }
         "spike" => {
             let value = words.value_of(name)?;
@@ -142,7 +147,10 @@ pub(super) fn text(transfer: &Transfer, command_len: usize) -> String {
     words.extend(transfer.cut.map(|clocks| format!("cut={clocks}")));
     words.extend(transfer.no_start.then(|| "nostart".to_owned()));
     words.extend(transfer.keep_bus.then(|| "nostop".to_owned()));
-    words.extend(transfer.pause.map(|(clock, length)| format!("pause={clock}:{}", words::time_text(length))));
+    let half = if transfer.pause_high { ":high" } else { "" };
+    words.extend(
+        transfer.pause.map(|(clock, length)| format!("pause={clock}:{}{half}", words::time_text(length))),
+    );
     words.extend(transfer.spikes.iter().map(|spike| {
         let line = if spike.line == Line::Scl { "scl" } else { "sda" };
         format!("spike={line}:{}:{}", spike.clock, if spike.scl_high { "high" } else { "low" })

@@ -118,6 +118,20 @@ pub(super) fn count(word: &str, what: &str, min: u64, max: u64) -> Parsed<u64> {
     }
 }
 
+/// A port's value: decimal, or with `0x` or `0b`.
+pub(super) fn value(word: &str) -> Parsed<u128> {
+    let prefixed = [("0x", 16), ("0b", 2)].map(|(prefix, radix)| Some((word.strip_prefix(prefix)?, radix)));
+    let (digits, radix) = prefixed.into_iter().flatten().next().unwrap_or((word, 10));
+    let value = u128::from_str_radix(&digits.replace('_', ""), radix).ok().filter(|_| !digits.contains('+'));
+    value.ok_or_else(|| {
+        format!("{} is not a value of up to 128 bits; write it as 12, 0x0c or 0b1100", quoted(word))
+    })
+}
+
+pub(super) fn value_text(value: u128) -> String {
+    if value < 10 { value.to_string() } else { format!("{value:#x}") }
+}
+
 /// A decimal number with one of `units`, as a whole number of the smallest part. One too large to hold saturates.
 pub(super) fn quantity(word: &str, what: &str, units: &[(&str, u64)]) -> Parsed<u64> {
     let (number, unit) =

@@ -62,6 +62,8 @@ impl Sequence {
                 line + &format!(" COM{com}/{}", segment_name(pinout, pin).unwrap_or(pinout.name(pin)))
             }),
             Step::ExpectPin { name, state } => format!("expect pin {name} {state}"),
+            Step::Set { port, value } => format!("set {port} {}", words::value_text(*value)),
+            Step::ExpectPort { port, value } => format!("expect port {port} {}", words::value_text(*value)),
         }
     }
 
