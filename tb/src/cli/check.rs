@@ -10,9 +10,9 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::Verdict;
-use crate::outcome::Status;
-use crate::report::{Style, terminal};
-use crate::{Check, Report};
+use crate::jobs::check::Check;
+use crate::outcome::{Outcome, Status};
+use crate::report::{self, OutDir, Style, terminal};
 
 pub(super) const DEFAULT_OUT: &str = "ht16-out";
 const MAX_SHARDS: u32 = 100_000;
@@ -88,23 +88,23 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
             .and_then(|_| flag::register(signal, Arc::clone(&check.stop)))
             .map_err(|cause| Error::new(format_args!("cannot catch signals: {cause}")))?;
     }
-    conclude(&check.run()?, &out, args.json)
+    conclude(&check.run()?.outcome, &out, args.json)
 }
 
-/// Prints a report, and gives its verdict. An incomplete run that found nothing is a job not done.
-pub(super) fn conclude(report: &Report, out: &Path, json: bool) -> Result<Verdict, Error> {
-    files::print(if json {
-        report.to_json()
-    } else {
-        terminal::outcome(&report.outcome, Style::for_stdout())
-    })?;
-    eprintln!("report: {}", out.join("report.html").display());
-    match report.outcome.verdict {
+/// Prints an outcome that was saved in `out`, and gives its verdict. A run that found nothing, but did not check
+/// everything, is a job not done.
+pub(super) fn conclude(outcome: &Outcome, out: &Path, json: bool) -> Result<Verdict, Error> {
+    files::print(if json { report::json(outcome) } else { terminal::outcome(outcome, Style::for_stdout()) })?;
+    eprintln!("report: {}", OutDir::page(out).display());
+    match outcome.verdict {
         Status::Passed => Ok(Verdict::Agreed),
         Status::Failed => Ok(Verdict::Differed),
         Status::Incomplete => {
             Err(Error::new("the run is incomplete: it was interrupted before all cases had run"))
         }
+        Status::Empty if outcome.shard.is_some() => Err(Error::new("no case falls to this shard")
+            .help("use fewer shards or more cases; `merge` still takes its results")),
+        Status::Empty => Err(Error::new("there was nothing to check")),
     }
 }
 

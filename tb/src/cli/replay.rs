@@ -11,7 +11,7 @@ use ht16_waves::Time;
 use super::Verdict;
 use super::decode::CaptureArgs;
 use crate::env::Play;
-use crate::jobs::check::{Subject, Variant};
+use crate::jobs::check::{Testbench, Variant};
 use crate::jobs::replay::{Place, Replay, Scene, Setup, Start};
 use crate::jobs::{check, replay};
 use crate::outcome::FailureOutcome;
@@ -150,8 +150,8 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     let mut agreed = replay.objections.is_empty();
     if args.clone.is_some() {
         let variant = own.map_or_else(|| Variant::bundled(&setup.config), Ok)?;
-        let subject = Subject::build(variant, &args.defines, args.exact, false)?;
-        agreed &= play_to_clone(&subject, &replay.sequence, args.save.as_deref(), style)?;
+        let testbench = Testbench::build(variant, &args.defines, args.exact, false)?;
+        agreed &= play_to_clone(&testbench, &replay.sequence, args.save.as_deref(), style)?;
     }
     Ok(if agreed { Verdict::Agreed } else { Verdict::Differed })
 }
@@ -208,22 +208,22 @@ fn summary(replay: &Replay, style: Style) -> String {
 
 /// Says whether the clone passed.
 fn play_to_clone(
-    subject: &Subject,
+    testbench: &Testbench,
     sequence: &Sequence,
     saved: Option<&Path>,
     style: Style,
 ) -> Result<bool, Error> {
     let how = Play { final_panel: true, ..Play::default() };
-    let played = subject.bench.play(sequence, &how, None);
+    let played = testbench.bench.play(sequence, &how, None);
     if let Some(failure) = &played.failure {
         let failure = FailureOutcome {
             case_name: saved
                 .map_or("the capture as a sequence".to_owned(), |path| path.display().to_string()),
-            repeat: saved.map(|path| check::run_command(path, &subject.run_options)).unwrap_or_default(),
-            hint: check::other_reading(subject, failure, &[(sequence, how)]),
+            repeat: saved.map(|path| check::run_command(path, &testbench.run_options)).unwrap_or_default(),
+            hint: check::other_reading(testbench, failure, &[(sequence, how)]),
             ..check::describe(sequence, failure, played.output)
         };
-        let target = subject.outcome(&played.hits, vec![failure]);
+        let target = testbench.outcome(&played.hits, vec![failure]);
         let shown = terminal::failure(&target, &target.failures[0], style);
         files::print(format_args!("\n{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
         return Ok(false);
@@ -235,6 +235,6 @@ fn play_to_clone(
         )));
     }
     let panel = played.panel.map(|panel| terminal::panel(&panel, style)).unwrap_or_default();
-    let name = subject.variant.manifest.name();
+    let name = testbench.variant.manifest.name();
     files::print(format_args!("\nAt the pins of {name}:\n{panel}\nPASSED: the clone {name}\n")).map(|()| true)
 }

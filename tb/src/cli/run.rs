@@ -8,7 +8,7 @@ use ht16_stimulus::sequence::Sequence;
 
 use super::Verdict;
 use crate::env::{Play, Played, Rate};
-use crate::jobs::check::{Subject, Variant};
+use crate::jobs::check::{Testbench, Variant};
 use crate::jobs::{check, record};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
@@ -48,13 +48,13 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         spare_inputs(vcd, [Some(&args.file), args.clone.as_ref()].into_iter().flatten())?;
     }
     let variant = own.map_or_else(|| Variant::bundled(&sequence.config), Ok)?;
-    let subject = Subject::build(variant, &args.defines, args.exact, false)?;
+    let testbench = Testbench::build(variant, &args.defines, args.exact, false)?;
 
     let rate = if sequence.nominal_duration() > LONGEST_AT_TRUE_RATE { Rate::Confirmed } else { Rate::True };
     let how = Play { rate, expectations: true, final_panel: true, ..Play::default() };
     let played = match &args.vcd {
-        Some(vcd) => record::record_run(&subject.bench, &sequence, &how, vcd)?,
-        None => subject.bench.play(&sequence, &how, None),
+        Some(vcd) => record::record_run(&testbench.bench, &sequence, &how, vcd)?,
+        None => testbench.bench.play(&sequence, &how, None),
     };
 
     // What happens after the last step is put down to it.
@@ -68,15 +68,15 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     let style = Style::for_stdout();
     if let Some(failure) = &played.failure {
         let failure = FailureOutcome {
-            requirement: check::blame(&subject, &sequence, failure).to_string(),
+            requirement: check::blame(&testbench, &sequence, failure).to_string(),
             case_name: args.file.display().to_string(),
             sequence: Sequence::source(&args.file).unwrap_or_default(),
             line: line(failure.step),
-            repeat: check::run_command(&args.file, &subject.run_options),
-            hint: check::other_reading(&subject, failure, &[(&sequence, how)]),
+            repeat: check::run_command(&args.file, &testbench.run_options),
+            hint: check::other_reading(&testbench, failure, &[(&sequence, how)]),
             ..check::describe(&sequence, failure, played.output)
         };
-        let target = subject.outcome(&played.hits, vec![failure]);
+        let target = testbench.outcome(&played.hits, vec![failure]);
         let shown = terminal::failure(&target, &target.failures[0], style);
         files::print(format_args!("{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
         return Ok(Verdict::Differed);
@@ -88,7 +88,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
             format_args!("this step cannot be played: {why}"),
         ));
     }
-    files::print(passed(&subject, &sequence, &played, style)).map(|()| Verdict::Agreed)
+    files::print(passed(&testbench, &sequence, &played, style)).map(|()| Verdict::Agreed)
 }
 
 fn spare_inputs<'a>(vcd: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
@@ -100,15 +100,15 @@ fn spare_inputs<'a>(vcd: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -
     }
 }
 
-fn passed(subject: &Subject, sequence: &Sequence, played: &Played, style: Style) -> String {
+fn passed(testbench: &Testbench, sequence: &Sequence, played: &Played, style: Style) -> String {
     let steps = sequence.steps.len();
     format!(
         "PASSED: {steps} step{} in {} on {} as {}, {}\n{}",
         if steps == 1 { "" } else { "s" },
         time::show(played.duration),
-        subject.variant.manifest.name(),
+        testbench.variant.manifest.name(),
         sequence.config,
-        if subject.exact { "datasheet and exact judges" } else { "datasheet judge" },
+        if testbench.exact { "datasheet and exact judges" } else { "datasheet judge" },
         played.panel.as_ref().map(|panel| terminal::panel(panel, style)).unwrap_or_default(),
     )
 }

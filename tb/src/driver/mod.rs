@@ -28,7 +28,7 @@ use ht16_stimulus::sequence::Sequence;
 
 use crate::env::{Play, Played, Rate};
 use crate::jobs::check;
-use crate::jobs::check::{Subject, Variant};
+use crate::jobs::check::{Testbench, Variant};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
 
@@ -39,7 +39,7 @@ fn every_clock() -> Play<'static> {
 
 /// A clone, built and ready to be powered on.
 pub struct Lockstep {
-    subject: Subject,
+    testbench: Testbench,
     address: u8,
 }
 
@@ -96,7 +96,7 @@ impl Builder {
         }
         let address = self.address.unwrap_or(config.chip.address);
         crate::jobs::replay::check_address(&config, address)?;
-        Ok(Lockstep { subject: Subject::build(variant, &self.defines, self.exact, false)?, address })
+        Ok(Lockstep { testbench: Testbench::build(variant, &self.defines, self.exact, false)?, address })
     }
 
     fn configured(&self, mut config: Config) -> Result<Config, Error> {
@@ -129,7 +129,7 @@ impl Lockstep {
     ///
     /// If a judge found fault with the clone, whatever `drive` did with the errors that it then got.
     pub fn run<T>(&self, drive: impl FnOnce(&mut Bus<'_>) -> T) -> Result<T, Failure> {
-        let bench = &self.subject.bench;
+        let bench = &self.testbench.bench;
         let pinout = bench.config().pinout();
         let mut bus = Bus::power_on(bench, &pinout, self.address);
         let value = drive(&mut bus);
@@ -145,10 +145,10 @@ impl Lockstep {
         };
         let outcome = FailureOutcome {
             case_name: "the driver's sequence".to_owned(),
-            hint: check::other_reading(&self.subject, failure, &[(sequence, every_clock())]),
+            hint: check::other_reading(&self.testbench, failure, &[(sequence, every_clock())]),
             ..check::describe(sequence, failure, played.output)
         };
-        let target = self.subject.outcome(&played.hits, vec![outcome]);
+        let target = self.testbench.outcome(&played.hits, vec![outcome]);
         Some(Failure {
             requirement: Some(failure.rule.to_string()),
             report: terminal::failure(&target, &target.failures[0], Style::PLAIN),
@@ -160,7 +160,7 @@ impl Lockstep {
 impl fmt::Debug for Lockstep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lockstep = f.debug_struct("Lockstep");
-        lockstep.field("target", &self.subject.variant.target).field("address", &self.address).finish()
+        lockstep.field("target", &self.testbench.variant.target).field("address", &self.address).finish()
     }
 }
 

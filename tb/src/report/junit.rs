@@ -1,9 +1,13 @@
-//! JUnit XML: a suite for each variant, and a test case for each requirement.
+//! JUnit XML, as the Jenkins xUnit plugin's schema has it: a suite for each variant, and a test case for each requirement.
 
-use super::tally;
+use maud::{Markup, PreEscaped, html};
+
 use super::terminal::{self, Style};
-use super::text::{Markup, put};
-use crate::outcome::{FailureOutcome, Outcome, RequirementOutcome, RequirementStatus, Status, TargetOutcome};
+use super::text::printable_lines as text;
+use super::wording;
+use crate::outcome::{
+    FailureOutcome, Job, Outcome, PROGRAM, RequirementOutcome, RequirementStatus, Status, TargetOutcome,
+};
 
 /// The version of our use of the format: the names of suites, cases and properties.
 const FORMAT: u32 = 1;
@@ -12,6 +16,8 @@ struct Suite {
     name: String,
     properties: Vec<(String, String)>,
     cases: Vec<Case>,
+    /// Remarks and warnings.
+    output: Vec<String>,
 }
 
 struct Case {
@@ -23,7 +29,7 @@ struct Case {
 
 enum CaseResult {
     Passed,
-    Skipped(&'static str),
+    Skipped(String),
     Failure { message: String, details: String },
     Error(&'static str),
 }
@@ -31,49 +37,55 @@ enum CaseResult {
 pub(super) fn document(outcome: &Outcome) -> String {
     let mut suites: Vec<_> = outcome.targets.iter().map(|target| suite(outcome, target)).collect();
     // An interrupted run may lack whole targets, so its suites alone could all be green.
-    let red = |case: &Case| matches!(case.result, CaseResult::Failure { .. } | CaseResult::Error(_));
-    if tally::verdict(outcome) != Status::Passed && !suites.iter().flat_map(|suite| &suite.cases).any(red) {
-        suites.push(Suite {
-            name: "ht16-cosim".to_owned(),
-            properties: properties(outcome),
-            cases: vec![unfinished()],
-        });
+    let (verdict, [_, failures, errors, _]) = (wording::verdict(outcome), counts(&suites));
+    if verdict != Status::Passed && failures + errors == 0 {
+        let (name, cases) = (PROGRAM.to_owned(), vec![unfinished(verdict)]);
+        suites.push(Suite { name, properties: properties(outcome), cases, output: Vec::new() });
     }
-
-    let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-    put!(out, r#"<testsuites name="ht16-cosim" {}>"#, counts(suites.iter().flat_map(|suite| &suite.cases)));
-    for suite in &suites {
-        let name = Markup(&suite.name);
-        put!(out, r#"  <testsuite name="{name}" {}>"#, counts(suite.cases.iter()));
-        put!(out, "    <properties>");
-        for (name, value) in &suite.properties {
-            put!(out, r#"      <property name="{}" value="{}"/>"#, Markup(name), Markup(value));
+    let [tests, failures, errors, _] = counts(&suites);
+    let document = html! {
+        (PreEscaped("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"))
+        testsuites name=(PROGRAM) tests=(tests) failures=(failures) errors=(errors) {
+            "\n"
+            @for suite in &suites { (suite.render()) "\n" }
         }
-        put!(out, "    </properties>");
-        for case in &suite.cases {
-            put!(out, r#"    <testcase classname="{name}" name="{}">"#, Markup(&case.name));
-            match &case.result {
-                CaseResult::Passed => {}
-                CaseResult::Skipped(why) => put!(out, r#"      <skipped message="{why}"/>"#),
-                CaseResult::Error(why) => put!(out, r#"      <error type="incomplete" message="{why}"/>"#),
-                CaseResult::Failure { message, details } => {
-                    let (message, details) = (Markup(message), Markup(details));
-                    put!(out, r#"      <failure type="difference" message="{message}">{details}</failure>"#);
-                }
-            }
-            if !case.about.is_empty() {
-                put!(out, "      <system-out>{}</system-out>", Markup(&case.about));
-            }
-            put!(out, "    </testcase>");
-        }
-        put!(out, "  </testsuite>");
-    }
-    out + "</testsuites>\n"
+        "\n"
+    };
+    document.into_string()
 }
 
-fn counts<'a>(cases: impl Iterator<Item = &'a Case>) -> String {
+impl Suite {
+    fn render(&self) -> Markup {
+        let [tests, failures, errors, skipped] = counts(std::slice::from_ref(self));
+        html! {
+            testsuite name=(text(&self.name)) tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
+                properties {
+                    @for (name, value) in &self.properties { "\n" property name=(text(name)) value=(text(value)) {} }
+                }
+                @for case in &self.cases {
+                    "\n"
+                    testcase classname=(text(&self.name)) name=(text(&case.name)) {
+                        @match &case.result {
+                            CaseResult::Passed => {},
+                            CaseResult::Skipped(why) => skipped message=(text(why)) {},
+                            CaseResult::Error(why) => error type="incomplete" message=(why) {},
+                            CaseResult::Failure { message, details } => {
+                                failure type="difference" message=(text(message)) { (text(details)) }
+                            }
+                        }
+                        @if !case.about.is_empty() { system-out { (text(&case.about)) } }
+                    }
+                }
+                @if !self.output.is_empty() { "\n" system-out { (text(&self.output.join("\n"))) } }
+            }
+        }
+    }
+}
+
+/// Tests, failures, errors and skipped tests.
+fn counts(suites: &[Suite]) -> [usize; 4] {
     let [mut tests, mut failures, mut errors, mut skipped] = [0; 4];
-    for case in cases {
+    for case in suites.iter().flat_map(|suite| &suite.cases) {
         tests += 1;
         match case.result {
             CaseResult::Passed => {}
@@ -82,12 +94,12 @@ fn counts<'a>(cases: impl Iterator<Item = &'a Case>) -> String {
             CaseResult::Error(_) => errors += 1,
         }
     }
-    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" skipped="{skipped}""#)
+    [tests, failures, errors, skipped]
 }
 
 fn properties(outcome: &Outcome) -> Vec<(String, String)> {
-    let mut properties =
-        vec![("format".to_owned(), FORMAT.to_string()), ("seed".to_owned(), outcome.seed.to_string())];
+    let mut properties = vec![("format".to_owned(), FORMAT.to_string())];
+    properties.extend((outcome.job == Job::Clone).then(|| ("seed".to_owned(), outcome.seed.to_string())));
     properties.extend(outcome.only.clone().map(|text| ("only".to_owned(), text)));
     properties.extend(outcome.shard.map(|(index, count)| ("shard".to_owned(), format!("{index}/{count}"))));
     properties.extend(outcome.tools.iter().map(|(tool, version)| (format!("tool.{tool}"), version.clone())));
@@ -95,51 +107,85 @@ fn properties(outcome: &Outcome) -> Vec<(String, String)> {
 }
 
 fn suite(outcome: &Outcome, target: &TargetOutcome) -> Suite {
-    let mut properties = properties(outcome);
+    let alone = std::slice::from_ref(target);
+    let count = |status| wording::count(&target.requirements, status).to_string();
+    let (filled, all) = wording::bins(alone);
+    let own = [
+        ("top", target.top.clone()),
+        ("source_hash", target.source_hash.clone()),
+        ("judges", target.judges.join(" ")),
+        ("defines", target.defines.join(" ")),
+        ("omits", target.omits.join(" ")),
+        ("waived", count(RequirementStatus::Waived)),
+        ("not_applicable", count(RequirementStatus::NotApplicable)),
+        ("bins", format!("{filled}/{all}")),
+        ("compared", wording::compared(alone).unwrap_or_default()),
+    ];
     let own =
-        [("top", &target.top), ("source_hash", &target.source_hash), ("judges", &target.judges.join(" "))];
-    properties.extend(own.map(|(name, value)| (name.to_owned(), value.clone())));
+        own.into_iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.to_owned(), value));
 
     let mut cases: Vec<_> = target.requirements.iter().map(|requirement| case(target, requirement)).collect();
-    let unlisted = target.failures.iter().filter(|failure| tally::broken(target, failure).is_none());
+    let unlisted =
+        target.failures.iter().filter(|failure| target.requirement(&failure.requirement).is_none());
     cases.extend(unlisted.map(|failure| Case {
         name: failure.requirement.clone(),
         result: failed(target, failure),
         about: String::new(),
     }));
     if !target.complete || target.verdict == Status::Incomplete {
-        cases.push(unfinished());
+        cases.push(unfinished(Status::Incomplete));
     }
-    Suite { name: tally::title(target), properties, cases }
+    let remarks = wording::remarks(target).map(|remark| format!("note: {remark}"));
+    Suite {
+        name: wording::title(target),
+        properties: properties(outcome).into_iter().chain(own).collect(),
+        cases,
+        output: remarks.chain(target.warnings.iter().map(|warning| format!("warning: {warning}"))).collect(),
+    }
 }
 
 fn case(target: &TargetOutcome, requirement: &RequirementOutcome) -> Case {
-    let failure = target.failures.iter().find(|failure| failure.requirement == requirement.id);
-    let result = match (failure, requirement.status) {
+    let RequirementOutcome { id, text, section, kind, hits, bins, holes, status } = requirement;
+    let result = match (target.failures.iter().find(|failure| failure.requirement == *id), status) {
         (Some(failure), _) => failed(target, failure),
         (None, RequirementStatus::Failed) => {
-            CaseResult::Failure { message: requirement.text.clone(), details: String::new() }
+            CaseResult::Failure { message: text.clone(), details: String::new() }
         }
         (None, RequirementStatus::Passed) => CaseResult::Passed,
-        (None, RequirementStatus::NotExercised) => CaseResult::Skipped("not exercised"),
-        (None, RequirementStatus::NotApplicable) => CaseResult::Skipped("not applicable"),
+        (None, RequirementStatus::Waived) => {
+            CaseResult::Skipped(format!("waived: {}", target.waiver(id).map_or("", |waiver| &waiver.reason)))
+        }
+        (None, status) => CaseResult::Skipped(wording::status_words(*status).to_owned()),
     };
-    let RequirementOutcome { text, section, kind, hits, .. } = requirement;
     let mut about = format!("{text}\nsection: {section}\nkind: {kind}\nhits: {hits}");
-    for note in target.notes.iter().filter(|note| note.requirement == requirement.id) {
-        about += &format!("\nnote: {}", note.text);
+    if !bins.is_empty() || !holes.is_empty() {
+        about += &format!("\nbins: {}/{}", bins.len(), bins.len() + holes.len());
     }
-    Case { name: requirement.id.clone(), result, about }
+    about.extend(holes.iter().map(|hole| format!("\nhole: {hole}")));
+    about.extend(
+        target
+            .notes
+            .iter()
+            .filter(|note| note.requirement == *id)
+            .map(|note| format!("\nnote: {}", note.text)),
+    );
+    let waived = target.waived.iter().filter(|failure| failure.requirement == *id);
+    about.extend(waived.map(|failure| format!("\nwaived: {}", wording::difference(failure))));
+    Case { name: id.clone(), result, about }
 }
 
 fn failed(target: &TargetOutcome, failure: &FailureOutcome) -> CaseResult {
     CaseResult::Failure {
-        message: format!("{}: expected {}, seen {}", failure.subject, failure.expected, failure.seen),
+        message: wording::difference(failure),
         details: terminal::failure(target, failure, Style::PLAIN),
     }
 }
 
-fn unfinished() -> Case {
-    let result = CaseResult::Error("the run stopped before all cases had run");
-    Case { name: "run.complete".to_owned(), result, about: String::new() }
+fn unfinished(verdict: Status) -> Case {
+    let why = if verdict == Status::Empty {
+        "nothing was checked"
+    } else {
+        "the run stopped before all cases had run"
+    };
+    Case { name: "run.complete".to_owned(), result: CaseResult::Error(why), about: String::new() }
 }

@@ -1,29 +1,16 @@
-//! Reports: an outcome for the terminal, the browser and machines, and a played sequence for waveform viewers.
+//! Renders an outcome for the terminal, the browser and machines. It never simulates.
 
 mod html;
+mod json;
 mod junit;
+mod out_dir;
 pub(crate) mod pixels;
-mod tally;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
+mod wording;
 
-use std::path::Path;
-
-use ht16_base::{Error, files};
+pub(crate) use json::{json, read_results};
+pub(crate) use out_dir::{OutDir, RESULTS, is_own_file};
 pub(crate) use terminal::Style;
-
-use crate::outcome::Outcome;
-
-/// The outcome as versioned JSON, ending in a newline.
-pub(crate) fn json(outcome: &Outcome) -> String {
-    text::harden_json(&serde_json::to_string_pretty(outcome).expect("an outcome is plain data")) + "\n"
-}
-
-/// Writes `report.html`, `junit.xml` and `results.json` into `dir`.
-pub(crate) fn save(outcome: &Outcome, dir: &Path) -> Result<(), Error> {
-    files::write(&dir.join("results.json"), json(outcome))?;
-    files::write(&dir.join("junit.xml"), junit::document(outcome))?;
-    files::write(&dir.join("report.html"), html::page(outcome))
-}

@@ -3,8 +3,9 @@
 use ht16_scoreboard::{Panel, PanelKind};
 use rstest::rstest;
 
+use super::json::json;
 use super::terminal::Style;
-use super::{html, json, junit, terminal};
+use super::{html, junit, terminal};
 use crate::outcome::*;
 
 /// Text that would act in HTML, XML, JSON or a terminal.
@@ -39,6 +40,7 @@ fn failure(text: &str) -> FailureOutcome {
         output: text.into(),
         repeat: text.into(),
         files: vec![format!("{text}.seq")],
+        after: vec![text.into()],
         waveform: Some(Waveform {
             from_ps: 0,
             to_ps: 1,
@@ -79,14 +81,32 @@ fn outcome(text: &str, failures: Vec<FailureOutcome>) -> Outcome {
             kind,
             status,
             hits: 5,
+            bins: [text.to_owned()].into(),
+            holes: [format!("no {text}")].into(),
         }],
         unchecked: vec![text.into()],
+        defines: vec![text.into()],
+        omits: vec![text.into()],
+        compared: Some(ComparedOutcome { time_ns: (9_999, 10_000), answer_bits: (1, 2) }),
+        remarks: vec![text.into()],
+        warnings: vec![text.into()],
+        waivers: vec![WaiverOutcome { pattern: text.into(), reason: text.into(), covers: Vec::new() }],
+        waived: Vec::new(),
+        timeline: vec![Moment {
+            time_ps: 1,
+            text: text.into(),
+            bus: Some(text.into()),
+            panel: Some(panel(4, &["#"])),
+            drawing: Some(text.into()),
+        }],
+        files: vec![text.into()],
         failures,
         coverage: Some(CoverageOutcome { files: vec![file] }),
     };
     let tools = [(text.to_owned(), text.to_owned())].into();
     Outcome {
         format: FORMAT,
+        job: Job::Clone,
         verdict,
         seed: 1,
         tools,
@@ -138,7 +158,7 @@ fn a_requirement_that_was_not_exercised_is_named_and_not_counted_as_passed() {
     outcome.targets[0].requirements[0].status = RequirementStatus::NotExercised;
     let text = terminal::outcome(&outcome, Style::PLAIN);
     assert!(text.contains("ram  0/1?") && text.contains("not exercised: ram.map"), "{text}");
-    assert!(junit::document(&outcome).contains(r#"<skipped message="not exercised"/>"#));
+    assert!(junit::document(&outcome).contains(r#"<skipped message="not exercised">"#));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Keeps users' text as text, on a terminal and in markup.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::Display;
 
 /// Whether a character would act on a terminal, reorder the text around it, or be illegal in XML.
 fn is_hidden(c: char) -> bool {
@@ -47,22 +47,9 @@ pub(crate) fn counted(count: impl Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
-/// Prints as the content or a quoted attribute of an HTML or XML element.
-pub(crate) struct Markup<'a>(pub &'a str);
-
-impl Display for Markup<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '&' => f.write_str("&amp;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            '\n' | '\t' => f.write_char(c),
-            _ if is_hidden(c) => write!(f, "{}", c.escape_default()),
-            _ => f.write_char(c),
-        })
-    }
+/// As [`printable`], but lines stay lines. HTML and XML have no other way to hold a hidden character.
+pub(super) fn printable_lines(text: &str) -> String {
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// Appends a formatted line to a `String`.
@@ -81,11 +68,6 @@ mod tests {
     #[test]
     fn control_characters_are_spelled_out() {
         assert_eq!(printable("a\x1b[2J\r\n\u{9b}\u{202e}é"), r"a\u{1b}[2J\r\n\u{9b}\u{202e}é");
-    }
-
-    #[test]
-    fn markup_stays_text() {
-        assert_eq!(Markup("<a b='c'>\"&\0\n").to_string(), "&lt;a b=&#39;c&#39;&gt;&quot;&amp;\\u{0}\n");
     }
 
     #[test]

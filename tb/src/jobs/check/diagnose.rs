@@ -9,7 +9,7 @@ use ht16_stimulus::random;
 use ht16_stimulus::random::Budget;
 use ht16_stimulus::sequence::{Sequence, Step};
 
-use super::Subject;
+use super::Testbench;
 use super::schedule::Cases;
 use super::tally::is_hang;
 use crate::env::{Failure, Play, Played, Rate};
@@ -29,17 +29,17 @@ pub(super) struct Diagnosis {
 
 /// Shrinks the case of this number, which has failed.
 pub(super) fn diagnose(cases: &Cases, number: u64) -> Result<Diagnosis, Error> {
-    let (subject, case) = (cases.subject, cases.get(number));
+    let (testbench, case) = (cases.testbench, cases.get(number));
     let played = cases.play(&case);
     let Some(failure) = played.failure.clone() else {
-        let target = &subject.variant.target;
+        let target = &testbench.variant.target;
         return Err(Error::new(format_args!(
             "{target}: the case {} failed, but passed when played again",
             case.name
         ))
         .help("the design must behave alike each time; look for `$random`, `$system` or file access"));
     };
-    let (sequence, how, played, failure) = shrunk(subject, &case.sequence, &failure).unwrap_or_else(|| {
+    let (sequence, how, played, failure) = shrunk(testbench, &case.sequence, &failure).unwrap_or_else(|| {
         let mut sequence = case.sequence.clone().into_owned();
         sequence.steps.truncate(failure.step.saturating_add(1));
         let expectations = failure.symptom == Rule::SEQUENCE_EXPECT;
@@ -47,7 +47,7 @@ pub(super) fn diagnose(cases: &Cases, number: u64) -> Result<Diagnosis, Error> {
     });
     // Shrinking may leave so little that another reading merely cannot tell, so the whole case must pass under it too.
     let whole = (&*case.sequence, Play { expectations: false, ..cases.how(&case) });
-    let hint = other_reading(subject, &failure, &[(&sequence, how), whole]);
+    let hint = other_reading(testbench, &failure, &[(&sequence, how), whole]);
     let outcome = FailureOutcome {
         case: number,
         case_name: case.name,
@@ -58,16 +58,16 @@ pub(super) fn diagnose(cases: &Cases, number: u64) -> Result<Diagnosis, Error> {
 }
 
 /// The requirement that a sequence's failure breaks, once the unusual things that it does not need are ruled out.
-pub(crate) fn blame(subject: &Subject, sequence: &Sequence, failure: &Failure) -> Rule {
+pub(crate) fn blame(testbench: &Testbench, sequence: &Sequence, failure: &Failure) -> Rule {
     if failure.rule == failure.symptom {
         return failure.rule;
     }
-    shrunk(subject, sequence, failure).map_or(failure.rule, |(.., small)| small.rule)
+    shrunk(testbench, sequence, failure).map_or(failure.rule, |(.., small)| small.rule)
 }
 
 /// A shorter sequence with the same symptom at the true rate, if one is found.
 fn shrunk(
-    subject: &Subject,
+    testbench: &Testbench,
     original: &Sequence,
     failure: &Failure,
 ) -> Option<(Sequence, Play<'static>, Played, Failure)> {
@@ -76,12 +76,12 @@ fn shrunk(
         return None;
     }
     let same = |sequence: &Sequence, how: &Play| {
-        let mut played = subject.bench.play(sequence, how, None);
+        let mut played = testbench.bench.play(sequence, how, None);
         let found = played.failure.take().filter(|found| found.symptom == failure.symptom)?;
         Some((played, found))
     };
     let bare = without_expected_values(original);
-    let hurried = subject.bench.can_fast_forward().then_some((Rate::Quick, HURRIED_BUDGET));
+    let hurried = testbench.bench.can_fast_forward().then_some((Rate::Quick, HURRIED_BUDGET));
     let rates = hurried.into_iter().chain([(Rate::True, TRUE_RATE_BUDGET)]);
     // `run` also checks who acknowledges, so it is best if that holds in the shrunk sequence too.
     let mut ways = [true, false]
@@ -140,12 +140,13 @@ pub(crate) fn describe(sequence: &Sequence, failure: &Failure, output: String) -
         repeat: String::new(),
         files: Vec::new(),
         waveform: None,
+        after: Vec::new(),
     }
 }
 
 /// Names a reading under which all these sequences of one variant pass, if there is one.
 pub(crate) fn other_reading(
-    subject: &Subject,
+    testbench: &Testbench,
     failure: &Failure,
     sequences: &[(&Sequence, Play)],
 ) -> Option<String> {
@@ -163,12 +164,12 @@ pub(crate) fn other_reading(
     let (_, option, choice) = others.find(|&(index, _, choice)| {
         sequences.iter().all(|&(sequence, how)| {
             let other = Sequence { config: config.with(index, choice), ..sequence.clone() };
-            let played = subject.bench.play(&other, &how, None);
+            let played = testbench.bench.play(&other, &how, None);
             played.failure.is_none() && played.blocked.is_none()
         })
     })?;
     let (name, value) = (option.name, option.values[choice]);
-    let advice = if subject.variant.manifest.is_bundled() {
+    let advice = if testbench.variant.manifest.is_bundled() {
         String::new()
     } else {
         format!(

@@ -12,13 +12,13 @@ use ht16_stimulus::sequence::Sequence;
 use rstest::rstest;
 
 use crate::env::{Bench, Observer, Play, Rate, Sample};
-use crate::jobs::check::{Subject, Variant};
+use crate::jobs::check::{Testbench, Variant};
 
 fn bench(name: &str) -> &'static Bench {
     static BENCHES: [OnceLock<Bench>; 4] = [const { OnceLock::new() }; 4];
     let index = CHIPS.iter().position(|chip| chip.name == name).unwrap();
     let variant = || Variant::bundled(&Config::new(CHIPS[index])).unwrap();
-    BENCHES[index].get_or_init(|| Subject::build(variant(), &[], true, false).unwrap().bench)
+    BENCHES[index].get_or_init(|| Testbench::build(variant(), &[], true, false).unwrap().bench)
 }
 
 /// The clone's pins at each change, during a sequence's last step.

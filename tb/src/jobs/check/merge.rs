@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use ht16_base::{Error, files};
 use ht16_sim::Coverage;
 
-use super::assemble::PROGRAM;
-use super::out_dir::RESULTS;
-use super::{Report, assemble, out_dir, run_command, select};
-use crate::outcome::{FailureOutcome, NoteOutcome, Outcome, ShardData, TargetOutcome};
+use super::{Report, assemble, run_command, select};
+use crate::outcome::{FailureOutcome, NoteOutcome, Outcome, PROGRAM, ShardData, Status, TargetOutcome};
+use crate::report::{OutDir, RESULTS, is_own_file, read_results};
 
 /// How many missing shards an error names.
 const MOST_NAMED: usize = 10;
@@ -35,7 +34,7 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
         return Err(Error::in_file(path, "the merged results would replace it")
             .help("name another folder with --out"));
     }
-    out_dir::prepare(out)?;
+    let folder = OutDir::claim(out)?;
     let mut shards = paths.into_iter().map(Shard::read).collect::<Result<Vec<_>, _>>()?;
     shards.sort_by_key(|shard| shard.index);
     let first = shards.first().ok_or_else(|| Error::new("there are no shards to merge"))?;
@@ -52,7 +51,7 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
         }
     }
     let outcome = Outcome {
-        verdict: assemble::verdict(&targets),
+        verdict: Status::of_all(targets.iter().map(|target| target.verdict)),
         tools,
         shard: None,
         only: None,
@@ -60,13 +59,14 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
         for_merge: None,
         ..first.outcome
     };
-    out_dir::save(out, &outcome, assemble::lcov(&coverages).as_deref())?;
+    assemble::lcov(&coverages).iter().try_for_each(|lcov| folder.save_lcov(lcov))?;
+    folder.save(&outcome)?;
     Ok(Report { outcome })
 }
 
 impl Shard {
     fn read(path: PathBuf) -> Result<Self, Error> {
-        let mut outcome = out_dir::read_results(&path)?;
+        let mut outcome = read_results(&path)?;
         let (Some((index, count)), Some(data)) = (outcome.shard, outcome.for_merge.take()) else {
             return Err(Error::in_file(
                 &path,
@@ -135,9 +135,9 @@ impl Shard {
     fn copy_files(&self, failure: &mut FailureOutcome, out: &Path) -> Result<(), Error> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
         // A `results.json` may travel alone, and holds the sequence itself.
-        failure.files.retain(|name| {
-            out_dir::is_failure_file(name) && (name.ends_with(".seq") || folder.join(name).is_file())
-        });
+        failure
+            .files
+            .retain(|name| is_own_file(name) && (name.ends_with(".seq") || folder.join(name).is_file()));
         failure.files.iter().try_for_each(|name| {
             if name.ends_with(".seq") {
                 return files::write(&out.join(name), &failure.sequence);
@@ -212,12 +212,12 @@ fn merge_target(shards: &[Shard], at: usize, out: &Path) -> Result<(TargetOutcom
         simulated_ns: sum(&|target| target.simulated_ns),
         notes: notes.into_values().map(|(_, note)| note.clone()).collect(),
         failures,
-        coverage: coverage.as_ref().map(assemble::coverage_outcome),
+        coverage: coverage.as_ref().map(Into::into),
         ..shards[0].outcome.targets[at].clone()
     };
     for (index, requirement) in merged.requirements.iter_mut().enumerate() {
         requirement.hits = sum(&|target| target.requirements.get(index).map_or(0, |found| found.hits));
     }
-    assemble::conclude(&mut merged);
+    merged.conclude();
     Ok((merged, coverage))
 }

@@ -1,7 +1,7 @@
 //! `check`: many sequences against some clones, summed up as an outcome.
 //!
 //! ```text
-//! targets ─ Subjects ─ Schedule ─ Tally ─ suspects ─ shrunk ─ one for each requirement ─ Outcome
+//! targets ─ Testbenches ─ Schedule ─ Tally ─ suspects ─ shrunk ─ one for each requirement ─ Outcome
 //!            (build)    (play)            (the first case of each kind of failure)
 //! ```
 //!
@@ -12,16 +12,14 @@ mod diagnose;
 #[cfg(test)]
 mod measured;
 mod merge;
-mod out_dir;
 mod pool;
 mod progress;
 mod referee;
 mod repeat;
-mod requirements;
 mod schedule;
 mod select;
-mod subject;
 mod tally;
+mod testbench;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -35,11 +33,11 @@ pub(crate) use merge::merge;
 use progress::Progress;
 pub(crate) use referee::{any_case_fails, referee};
 pub(crate) use repeat::{run_command, run_options};
-pub(crate) use subject::{Subject, Variant};
+pub(crate) use testbench::{Testbench, Variant};
 
 use crate::outcome::{Outcome, RequirementStatus, Status};
 use crate::report;
-use crate::report::{Style, terminal};
+use crate::report::{OutDir, Style, terminal};
 
 /// Checks clones against their datasheets, as `ht16-cosim check` does.
 ///
@@ -153,9 +151,7 @@ impl Check {
     /// The check could not be made: a manifest is wrong, a build failed, or a file could not be written. A clone that
     /// misbehaves is no error; the report says so.
     pub fn run(&self) -> Result<Report, Error> {
-        if let Some(out) = &self.out {
-            out_dir::prepare(out)?;
-        }
+        let out = self.out.as_deref().map(OutDir::claim).transpose()?;
         if self.cases.is_some_and(|cases| cases > Self::MAX_CASES) {
             return Err(Error::new(format_args!(
                 "the number of cases is past the limit of {}",
@@ -163,11 +159,12 @@ impl Check {
             )));
         }
         let progress = Progress::new(self.progress);
-        let subjects = subject::build_all(self, &progress)?;
-        let played = schedule::play_all(self, &subjects, &progress)?;
+        let testbenches = testbench::build_all(self, &progress)?;
+        let played = schedule::play_all(self, &testbenches, &progress)?;
         let (outcome, lcov) = assemble::outcome(self, &played, &progress)?;
-        if let Some(out) = &self.out {
-            out_dir::save(out, &outcome, lcov.as_deref())?;
+        if let Some(out) = &out {
+            lcov.iter().try_for_each(|lcov| out.save_lcov(lcov))?;
+            out.save(&outcome)?;
         }
         Ok(Report { outcome })
     }

@@ -16,7 +16,7 @@ use ht16_stimulus::{plan, random};
 use super::pool::lock;
 use super::progress::Progress;
 use super::tally::Tally;
-use super::{Check, Subject, pool};
+use super::{Check, Testbench, pool};
 use crate::env::{Play, Played, Rate};
 
 /// The default number of random cases, for a clone whose idle time can be hurried and for one whose cannot.
@@ -31,7 +31,7 @@ const TRUE_RATE_COST: u64 = 20;
 
 /// The numbered cases of one subject: the directed ones, then the random ones.
 pub(super) struct Cases<'a> {
-    pub subject: &'a Subject,
+    pub testbench: &'a Testbench,
     seed: u64,
     directed: Vec<plan::Case>,
     /// The random cases that it would get as a primary variant.
@@ -46,12 +46,12 @@ pub(super) struct Case<'a> {
 }
 
 impl<'a> Cases<'a> {
-    pub fn new(check: &Check, subject: &'a Subject) -> Self {
-        let default = if subject.bench.design().has_osc_en() { CASES_WITH_OSC_EN } else { CASES_WITHOUT };
+    pub fn new(check: &Check, testbench: &'a Testbench) -> Self {
+        let default = if testbench.bench.design().has_osc_en() { CASES_WITH_OSC_EN } else { CASES_WITHOUT };
         let rounds = if check.duration.is_some() { Check::MAX_CASES } else { check.cases.unwrap_or(default) };
-        let mut directed = plan::cases(&subject.bench.config());
+        let mut directed = plan::cases(&testbench.bench.config());
         directed.retain(|case| case.name.starts_with(&check.directed_prefix));
-        Self { subject, seed: check.seed, directed, rounds }
+        Self { testbench, seed: check.seed, directed, rounds }
     }
 
     pub fn name(&self, number: u64) -> String {
@@ -69,7 +69,7 @@ impl<'a> Cases<'a> {
         let index = number - self.directed.len() as u64;
         Case {
             name: self.name(number),
-            sequence: Cow::Owned(random::sequence(&self.subject.bench.config(), self.seed, index)),
+            sequence: Cow::Owned(random::sequence(&self.testbench.bench.config(), self.seed, index)),
             directed: false,
             true_rate: index % TRUE_RATE_EVERY == TRUE_RATE_EVERY - 1,
         }
@@ -78,11 +78,11 @@ impl<'a> Cases<'a> {
     /// How a case is played. Values written in it may rest on our choices, so only the exact judge holds a clone to them.
     pub fn how(&self, case: &Case) -> Play<'static> {
         let rate = if case.true_rate { Rate::True } else { Rate::Confirmed };
-        Play { rate, expectations: case.directed && self.subject.exact, ..Play::default() }
+        Play { rate, expectations: case.directed && self.testbench.exact, ..Play::default() }
     }
 
     pub fn play(&self, case: &Case) -> Played {
-        let (bench, how) = (&self.subject.bench, self.how(case));
+        let (bench, how) = (&self.testbench.bench, self.how(case));
         let played = bench.play(&case.sequence, &how, None);
         if played.failure.as_ref().is_none_or(|failure| failure.symptom != Rule::SEQUENCE_EXPECT) {
             return played;
@@ -93,7 +93,7 @@ impl<'a> Cases<'a> {
     }
 
     fn share(&self) -> u64 {
-        if self.subject.variant.primary { 1 } else { MINOR_SHARE }
+        if self.testbench.variant.primary { 1 } else { MINOR_SHARE }
     }
 
     /// The number of its random case in a round, if it has one.
@@ -107,7 +107,7 @@ impl<'a> Cases<'a> {
     }
 
     fn cost(&self, case: &plan::Case) -> u64 {
-        let hurried = self.subject.bench.can_fast_forward() && !case.true_rate;
+        let hurried = self.testbench.bench.can_fast_forward() && !case.true_rate;
         case.sequence.nominal_duration() * if hurried { 1 } else { TRUE_RATE_COST }
     }
 }
@@ -119,7 +119,7 @@ fn in_shard(shard: Option<(u32, u32)>, number: u64) -> bool {
     })
 }
 
-/// Each case as the index of its subject and its number: directed ones longest first, then random ones in rounds.
+/// Each case as the index of its testbench and its number: directed ones longest first, then random ones in rounds.
 fn order<'a>(check: &'a Check, all: &'a [Cases]) -> impl Iterator<Item = (usize, u64)> + Send + 'a {
     let mut directed: Vec<_> = (0..)
         .zip(all)
@@ -141,13 +141,14 @@ fn order<'a>(check: &'a Check, all: &'a [Cases]) -> impl Iterator<Item = (usize,
     both.filter(move |&(at, number)| in_shard(check.shard, number) && named(at, number))
 }
 
-/// Plays every case of every subject.
+/// Plays every case of every testbench.
 pub(super) fn play_all<'a>(
     check: &Check,
-    subjects: &'a [Subject],
+    testbenches: &'a [Testbench],
     progress: &Progress,
 ) -> Result<Vec<(Cases<'a>, Tally)>, Error> {
-    let all = pool::map(check.jobs, subjects.iter().collect(), |subject| Ok(Cases::new(check, subject)))?;
+    let all =
+        pool::map(check.jobs, testbenches.iter().collect(), |testbench| Ok(Cases::new(check, testbench)))?;
     if let Some(text) = check.only.as_ref().filter(|_| order(check, &all).next().is_none()) {
         let names = all.iter().flat_map(|cases| &cases.directed).map(|case| case.name.as_str());
         let groups: BTreeSet<_> = names.filter_map(|name| name.split('/').next()).chain(["random"]).collect();
@@ -155,9 +156,9 @@ pub(super) fn play_all<'a>(
             .help(format_args!("names begin with {}", Vec::from_iter(groups).join(", "))));
     }
     let first_shard = check.shard.is_none_or(|(index, _)| index == 1);
-    let tallies: Vec<_> = subjects
+    let tallies: Vec<_> = testbenches
         .iter()
-        .map(|subject| Mutex::new(Tally::new(subject.bench.calibration(), first_shard)))
+        .map(|testbench| Mutex::new(Tally::new(testbench.bench.calibration(), first_shard)))
         .collect();
 
     let meter = Meter::new(check, &all);

@@ -2,7 +2,7 @@
 
 use ht16_scoreboard::Panel;
 
-use super::{Ink, Style, WIDTH};
+use super::style::{Style, WIDTH, ink};
 use crate::report::pixels::{Fault, Pixel, compare, split_name};
 use crate::report::text::printable;
 
@@ -28,7 +28,7 @@ pub(super) fn pair(expected: &Panel, seen: &Panel, room: usize, style: Style) ->
     let (wanted, measured) = (compare(expected, None), compare(seen, Some(expected)));
     let width = LABEL + pitch * expected.columns.len();
     let titled =
-        |title: &str, lines| [vec![style.paint(Ink::STRONG, format!("{title:width$}"))], lines].concat();
+        |title: &str, lines| [vec![style.paint(ink::STRONG, format!("{title:width$}"))], lines].concat();
     let left = titled("expected", draw(expected, &wanted, pitch, style));
     let right = titled("seen", draw(seen, &measured, pitch, style));
     let mut lines = if fits(pitch) {
@@ -56,14 +56,14 @@ fn draw(panel: &Panel, pixels: &[Vec<Pixel>], pitch: usize, style: Style) -> Vec
     let mut lines: Vec<_> = [("", digits(1)), (&prefix, digits(0))]
         .iter()
         .filter(|(_, digits)| !digits.trim().is_empty())
-        .map(|(label, digits)| style.paint(Ink::FAINT, format!("{label:LABEL$}{digits}")))
+        .map(|(label, digits)| style.paint(ink::FAINT, format!("{label:LABEL$}{digits}")))
         .collect();
     for (com, row) in pixels.iter().enumerate() {
-        let label = style.paint(Ink::FAINT, format!("{:LABEL$}", format!("COM{com}")));
+        let label = style.paint(ink::FAINT, format!("{:LABEL$}", format!("COM{com}")));
         let cells: String = row.iter().map(|&pixel| glyph(pixel, style) + &pad).collect();
         let faulty = row.iter().any(|pixel| pixel.fault.is_some());
         let mark = if faulty {
-            format!("{}{}", &" "[pad.len()..], style.paint(Ink::BAD, '<'))
+            format!("{}{}", &" "[pad.len()..], style.paint(ink::BAD, '<'))
         } else {
             String::new()
         };
@@ -74,19 +74,19 @@ fn draw(panel: &Panel, pixels: &[Vec<Pixel>], pitch: usize, style: Style) -> Vec
         .map(|column| format!("{:pitch$}", if faulty(column) { '^' } else { ' ' }))
         .collect();
     if marks.contains('^') {
-        lines.push(format!("{:LABEL$}{}", "", style.paint(Ink::BAD, marks.trim_end())));
+        lines.push(format!("{:LABEL$}{}", "", style.paint(ink::BAD, marks.trim_end())));
     }
     lines
 }
 
 fn glyph(pixel: Pixel, style: Style) -> String {
     match (pixel.fault, pixel.shows) {
-        (Some(Fault::Extra), _) => style.paint(Ink::BAD, '+'),
-        (Some(Fault::Missing), _) => style.paint(Ink::BAD, '-'),
-        (Some(Fault::Level), _) => style.paint(Ink::BAD, Panel::WRONG_LEVEL),
-        (None, Panel::ON) if !pixel.free => style.paint(Ink::GOOD, Panel::ON),
-        (None, Panel::ON | Panel::OFF | Panel::WRONG_LEVEL) => style.paint(Ink::FAINT, pixel.shows),
-        (None, _) => style.paint(Ink::FAINT, Panel::UNKNOWN),
+        (Some(Fault::Extra), _) => style.paint(ink::BAD, '+'),
+        (Some(Fault::Missing), _) => style.paint(ink::BAD, '-'),
+        (Some(Fault::Level), _) => style.paint(ink::BAD, Panel::WRONG_LEVEL),
+        (None, Panel::ON) if !pixel.free => style.paint(ink::GOOD, Panel::ON),
+        (None, Panel::ON | Panel::OFF | Panel::WRONG_LEVEL) => style.paint(ink::FAINT, pixel.shows),
+        (None, _) => style.paint(ink::FAINT, Panel::UNKNOWN),
     }
 }
 

@@ -1,14 +1,25 @@
 //! From the targets that a user names to clones on their benches.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use ht16_base::{Error, nearest};
-use ht16_models::description::{CHIPS, Chip, Config, OptionKind, find_chip};
+use ht16_models::description::{CHIPS, Chip, Config, OptionKind, Rule, find_chip};
+use ht16_scoreboard::FunctionalCoverage;
 use ht16_sim::{BuildOptions, Design, Manifest};
 
 use super::progress::Progress;
 use super::{Check, pool, run_options};
 use crate::env::Bench;
+use crate::outcome::{FailureOutcome, RequirementOutcome, TargetOutcome};
+
+/// What the bench asks beyond the datasheet, and whether only the exact judge does.
+const BENCH: [(Rule, &str, bool); 4] = [
+    (Rule::EXACT_PINS, "Every pin equals the model's on every tick.", true),
+    (Rule::EXACT_BUS, "Every bit on the bus equals the model's.", true),
+    (Rule::SEQUENCE_EXPECT, "What a sequence says it expects is met.", true),
+    (Rule::SIMULATION_RUNS, "The design neither stops, hangs nor crashes the simulation.", false),
+];
 
 /// One variant of one clone, not yet built.
 pub(crate) struct Variant {
@@ -46,7 +57,7 @@ impl Variant {
 }
 
 /// A variant, built and on its bench.
-pub(crate) struct Subject {
+pub(crate) struct Testbench {
     pub variant: Variant,
     pub bench: Bench,
     /// Whether it faces the exact judge too.
@@ -56,7 +67,7 @@ pub(crate) struct Subject {
     defines: Vec<String>,
 }
 
-impl Subject {
+impl Testbench {
     pub fn build(variant: Variant, defines: &[String], exact: bool, coverage: bool) -> Result<Self, Error> {
         let manifest = &variant.manifest;
         let design =
@@ -71,6 +82,27 @@ impl Subject {
         })
     }
 
+    /// Its outcome with these hits and failures, and no cases yet.
+    pub fn outcome(&self, hits: &BTreeMap<Rule, u64>, failures: Vec<FailureOutcome>) -> TargetOutcome {
+        let (config, design, manifest) = (self.bench.config(), self.bench.design(), &self.variant.manifest);
+        let is_broken = |rule: Rule| failures.iter().any(|failure| failure.requirement == rule.0);
+        let own = BENCH.into_iter().filter(|&(rule, _, exact)| self.exact || !exact || is_broken(rule));
+        let mut requirements = RequirementOutcome::of_chip(&config, design.aux_mask());
+        requirements.extend(own.map(|(rule, text, _)| RequirementOutcome::of_bench(rule.0, text)));
+        let mut target = TargetOutcome {
+            source_hash: design.source_hash(),
+            defines: design.defines().to_vec(),
+            warnings: design.warnings().to_vec(),
+            failures,
+            ..TargetOutcome::new(&self.variant.target, manifest.name(), &config, requirements)
+        };
+        target.judges.extend(self.exact.then(|| "exact".to_owned()));
+        let mut coverage = FunctionalCoverage::default();
+        coverage.hits = hits.clone();
+        target.cover(&config, &coverage);
+        target
+    }
+
     /// A second build, which can trace the clone's own signals.
     pub fn build_traced(&self) -> Result<Design, Error> {
         Design::build(
@@ -80,7 +112,7 @@ impl Subject {
     }
 }
 
-pub(super) fn build_all(check: &Check, progress: &Progress) -> Result<Vec<Subject>, Error> {
+pub(super) fn build_all(check: &Check, progress: &Progress) -> Result<Vec<Testbench>, Error> {
     let variants = variants(check)?;
     let count = variants.len();
     let interrupted = || Error::new("interrupted while building; no case has run");
@@ -90,7 +122,7 @@ pub(super) fn build_all(check: &Check, progress: &Progress) -> Result<Vec<Subjec
         }
         progress.show(&format!("building {} ({} of {count})", variant.stem, index + 1));
         // Ctrl-C reaches the compiler too.
-        Subject::build(variant, &check.defines, check.exact, check.coverage)
+        Testbench::build(variant, &check.defines, check.exact, check.coverage)
             .map_err(|error| if check.stopped() { interrupted() } else { error })
     })
 }
