@@ -1,15 +1,19 @@
-//! A clone, built and loaded.
+//! A design, built and loaded.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use ht16_base::Error;
-use ht16_models::description::Chip;
 use sha2::{Digest, Sha256};
-use verilated_sys::{Coverage, Direction, Fill, Halt, Harness, Library, Source, Spec};
+use verilated_sys::{Coverage, Direction, Fill, Halt, Harness, Library};
 
+use super::adapter::Adapter;
+use super::controller::{ControllerDut, UserPort};
 use super::dut::{Dut, DutPorts};
 use super::provenance::{self, Provenance};
+use super::signals::Role;
 use super::sources::Sources;
+use super::survey::Survey;
 use super::wiring::Wiring;
 use super::wrapper::Host;
 use super::{DataFile, Manifest, bundled, tools, wrapper};
@@ -29,7 +33,9 @@ pub struct BuildOptions {
 #[derive(Clone, Debug)]
 pub struct Design {
     library: Library,
-    ports: DutPorts,
+    wiring: Arc<Wiring>,
+    /// A controller has none.
+    ports: Option<DutPorts>,
     clock_hz: u32,
     aux_mask: u32,
     bundled: bool,
@@ -41,45 +47,63 @@ pub struct Design {
 impl Design {
     /// Builds the clone, or takes it from the cache.
     pub fn build(manifest: &Manifest, options: &BuildOptions) -> Result<Self, Error> {
+        Self::build_watching(manifest, options, &[])
+    }
+
+    /// `watched` are a controller's own outputs whose change ends a run, as a change on the bus does.
+    pub fn build_watching(
+        manifest: &Manifest,
+        options: &BuildOptions,
+        watched: &[String],
+    ) -> Result<Self, Error> {
         let chip = manifest.config().chip;
         let sources = Sources::read(manifest, &options.defines)?;
         if options.coverage && sources.ghdl.is_some() {
             return Err(Error::in_file(manifest.path(), "coverage cannot be measured on a VHDL clone"));
         }
         let builder = tools::builder()?;
-        let wiring = wire(manifest, &sources).map_err(|error| provenance::delay_or(error, &sources))?;
-        let (clone, ghdl) = (sources.spec.clone(), &sources.ghdl);
+        let survey = Survey::new(manifest, &sources);
+        let adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
+        let adapter = adapter.map_err(|error| provenance::delay_or(error, &sources))?;
+        let (spec, ghdl) = (adapter.whole_spec(), &sources.ghdl);
+        let Adapter { wiring, ports, clock_hz, .. } = adapter;
 
-        let text = wrapper::text(chip, &clone, &wiring, Host::Bench);
-        let mut spec =
-            Spec { top: wrapper::TOP.into(), parameters: Vec::new(), initial_edges: true, ..clone };
-        spec.sources.push(Source::generated(format!("{}.sv", wrapper::TOP), text));
+        let outputs =
+            ports.iter().filter(|port| port.direction == Direction::Output).map(|port| port.name.to_owned());
+        let own = wiring.design.ports.iter().filter(|port| {
+            let is_named =
+                |text: &String| wiring.design.names(port, text.split('[').next().unwrap_or(text).trim());
+            manifest.role() == Role::Controller && !port.is(Direction::Input) && watched.iter().any(is_named)
+        });
         let harness = Harness {
             strobe: wiring.has("osc_en").then(|| "osc_en".into()),
-            watched: watched(chip, &wiring),
+            watched: outputs.chain(own.map(wrapper::user_name)).collect(),
             trace: options.trace,
             coverage: options.coverage,
-            ..Harness::new("clk", manifest.clock_hz)
+            ..Harness::new("clk", clock_hz)
         };
-        let library = builder.build(&spec, &harness).map_err(|cause| build_error(manifest, cause))?;
+        let library = builder.build(&spec, &harness).map_err(|cause| survey.explain(cause))?;
 
         let provenance = Provenance::of(&sources, &spec, &harness, &library)?;
         let identity = format!(
-            "{} {} {} {}",
+            "{} {} {clock_hz} {:?} {}",
             provenance.digest,
             manifest.config(),
-            manifest.clock_hz,
+            wiring.holds,
             spec.defines.join("\n")
         );
         let toolchain = builder.toolchain();
         let versions = [("verilator", toolchain.verilator.version()), ("c++", toolchain.compiler.version())];
         let versions = versions.into_iter().chain(ghdl.as_deref().map(|version| ("ghdl", version)));
         Ok(Self {
-            ports: DutPorts::find(chip, &library, &wiring)?,
+            ports: (manifest.role() == Role::Clone)
+                .then(|| DutPorts::find(chip, &library, &wiring))
+                .transpose()?,
             library,
             provenance,
-            clock_hz: manifest.clock_hz,
-            aux_mask: wiring.aux_mask(manifest),
+            clock_hz,
+            aux_mask: wiring.aux_mask(chip),
+            wiring: Arc::new(wiring),
             bundled: manifest.is_bundled(),
             source_hash: format!("{:x}", Sha256::digest(identity)),
             tool_versions: versions.map(|(tool, version)| (tool.to_owned(), version.to_owned())).collect(),
@@ -90,9 +114,26 @@ impl Design {
     ///
     /// `trace` is a VCD file for the clone's own signals, and its first time in picoseconds.
     pub fn instantiate(&self, fill: Fill, trace: Option<(&Path, u64)>) -> Result<Dut, Halt> {
-        Dut::new(self.library.instantiate(fill, trace)?, self.ports.clone())
+        let ports =
+            self.ports.clone().ok_or(Halt { message: "the design is a controller, not a clone".into() })?;
+        Dut::new(self.library.instantiate(fill, trace)?, ports)
     }
 
+    /// A controller just powered on: in reset, with its other inputs at their ties or at 0.
+    pub fn instantiate_controller(
+        &self,
+        fill: Fill,
+        trace: Option<(&Path, u64)>,
+    ) -> Result<ControllerDut, Halt> {
+        ControllerDut::new(self.library.instantiate(fill, trace)?, &self.wiring, &self.library)
+    }
+
+    /// One of a controller's own ports, as `name`, `name[3]` or `name[7:4]`.
+    pub fn port(&self, name: &str) -> Result<UserPort, String> {
+        UserPort::find(name, &self.wiring, &self.library)
+    }
+
+    /// The rate of the clocks that an instance counts. No clock of the design is faster.
     pub fn clock_hz(&self) -> u32 {
         self.clock_hz
     }
@@ -135,36 +176,5 @@ impl Design {
     pub fn coverage(&self) -> Result<Coverage, Error> {
         let coverage = self.library.coverage().map_err(tools::explained)?;
         Ok(if self.bundled { coverage.renamed(bundled::repository_path) } else { coverage })
-    }
-}
-
-/// Has Verilator list the clone's ports, and matches them to the standard ones.
-pub(super) fn wire(manifest: &Manifest, sources: &Sources) -> Result<Wiring, Error> {
-    let builder = tools::builder()?;
-    let ports = builder.ports(&sources.spec).map_err(|cause| build_error(manifest, cause))?;
-    Wiring::resolve(manifest, &ports, sources.ghdl.is_some()).or_else(|error| {
-        let opaque = builder.opaque_ports(&sources.spec).map_err(tools::explained)?.join(", ");
-        let advice = format!("these ports cannot be joined until they are packed vectors: {opaque}");
-        Err(if opaque.is_empty() { error } else { error.help(advice) })
-    })
-}
-
-fn watched(chip: &Chip, wiring: &Wiring) -> Vec<String> {
-    let ports = wrapper::ports(chip, wiring, Host::Bench).into_iter();
-    ports.filter(|port| port.direction == Direction::Output).map(|port| port.name.to_owned()).collect()
-}
-
-fn build_error(manifest: &Manifest, cause: verilated_sys::Error) -> Error {
-    match &cause {
-        verilated_sys::Error::Verilate(said)
-            if said.contains("--top-module") && said.contains("not found") =>
-        {
-            let top = &manifest.top;
-            manifest.error_at(top.line, format_args!("the sources define no module `{}`", top.value))
-        }
-        verilated_sys::Error::Verilate(_)
-        | verilated_sys::Error::Compile(_)
-        | verilated_sys::Error::Data(_) => Error::in_file(manifest.path(), cause),
-        _ => tools::explained(cause),
     }
 }

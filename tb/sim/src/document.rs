@@ -158,3 +158,33 @@ impl<'a> Entry<'a> {
         }
     }
 }
+
+/// A number as people write it in TOML.
+pub(super) fn grouped(number: u32) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{}_{:03}", grouped(number / 1000), number % 1000)
+    }
+}
+
+/// Text as a TOML string.
+pub(super) fn quoted(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '"' | '\\' => format!("\\{letter}"),
+        _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),
+        _ => letter.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+/// Drops the line from an error in a manifest that was made from a command line's `flag`.
+pub(super) fn unplaced(error: Error, flag: &str) -> Error {
+    match error.to_string().strip_prefix(&format!("{flag}:")) {
+        Some(rest) => Error::new(format_args!(
+            "{flag}: {}",
+            rest.trim_start_matches(|letter| "0123456789: ".contains(letter))
+        )),
+        None => error,
+    }
+}

@@ -7,10 +7,10 @@ use verilated_sys::{Halt, Instance, Library, PortId, Strobe};
 
 use super::pin_ports::PinPorts;
 use super::wiring::Wiring;
-use super::wrapper::{SCL_DRIVEN, SDA_HIGH};
+use super::wrapper::{SCL_HIGH, SCL_LOW, SDA_HIGH};
 
 /// How often the clone may answer its own drive with another before that counts as a loop.
-const MAX_FEEDBACK_ROUNDS: usize = 32;
+pub(super) const MAX_FEEDBACK_ROUNDS: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct DutPorts {
@@ -19,7 +19,8 @@ pub(super) struct DutPorts {
     sda_i: PortId,
     sda_oe: PortId,
     sda_high: Option<PortId>,
-    scl_driven: Option<PortId>,
+    scl_low: Option<PortId>,
+    scl_high: Option<PortId>,
     pins: PinPorts,
     // Verilator ORs the drivers of a real pad, so nothing may be fed into one that the clone drives.
     sda_is_pad: bool,
@@ -38,10 +39,11 @@ impl DutPorts {
             sda_i: port("sda_i")?,
             sda_oe: port("sda_oe")?,
             sda_high: library.port(SDA_HIGH),
-            scl_driven: library.port(SCL_DRIVEN),
+            scl_low: library.port(SCL_LOW),
+            scl_high: library.port(SCL_HIGH),
             pins: PinPorts::find(chip, library),
-            sda_is_pad: wiring.has("sda"),
-            sense_is_pad: senses.any(|port| port.pad.is_some_and(|pad| wiring.has(pad))),
+            sda_is_pad: wiring.feeds("sda"),
+            sense_is_pad: senses.any(|port| port.pad.is_some_and(|pad| wiring.feeds(pad))),
         })
     }
 }
@@ -157,15 +159,14 @@ impl Dut {
             }
             self.instance.settle()?;
         }
-        Err(Halt {
-            message: "the logic never settles: what the clone drives onto a pin depends on that pin".into(),
-        })
+        Err(never_settles())
     }
 
     fn read_outputs_and_feed(&mut self) -> bool {
-        [self.pulls_sda, self.drives_sda_high, self.drives_scl] =
-            [Some(self.ports.sda_oe), self.ports.sda_high, self.ports.scl_driven]
-                .map(|port| port.is_some_and(|port| self.instance.get(port) != 0));
+        let is_set = |port: Option<PortId>| port.is_some_and(|port| self.instance.get(port) != 0);
+        self.pulls_sda = is_set(Some(self.ports.sda_oe));
+        self.drives_sda_high = is_set(self.ports.sda_high);
+        self.drives_scl = is_set(self.ports.scl_low) || is_set(self.ports.scl_high);
         self.pins = self.ports.pins.read(&self.instance);
         self.feed()
     }
@@ -183,4 +184,8 @@ impl Dut {
         }
         self.fed != before
     }
+}
+
+pub(super) fn never_settles() -> Halt {
+    Halt { message: "the logic never settles: what the design drives onto a pin depends on that pin".into() }
 }

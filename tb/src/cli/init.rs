@@ -1,46 +1,113 @@
-//! `init`: a manifest and an empty module to start a clone from.
+//! `init`: a manifest and an empty module to start a clone from, or a manifest for a design that exists.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use ht16_base::{Error, files};
 use ht16_models::description::{Chip, OptionKind, PortRole, chip_named};
-use ht16_sim::{Direction, Signal, standard_ports};
+use ht16_sim::{Direction, Draft, Existing, Role, Signal, standard_ports};
 
 use super::Verdict;
 
-/// Writes a manifest and an empty module with the right ports
+/// Writes a manifest and an empty module, or with --from a manifest for your design
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ht16-cosim init ht16k33a my-clone\n  ht16-cosim check my-clone/my_ht16k33a.toml"
-)]
+#[command(after_help = "Examples:
+  ht16-cosim init ht16k33a my-clone
+  ht16-cosim check my-clone/my_ht16k33a.toml
+
+  ht16-cosim init --from src/*.v --top tt_um_display
+  ht16-cosim check tt_um_display.toml")]
 pub(crate) struct Args {
-    /// ht16k33a, ht16k23, ht16k24 or ht16c24
-    chip: String,
+    /// The chip, such as ht16k33a; with --from it is guessed if left out
+    #[arg(required_unless_present = "from")]
+    chip: Option<String>,
     /// The folder to write in; it is made if need be
     #[arg(default_value = ".")]
     dir: PathBuf,
+    /// The sources of an existing design: files, globs or .f lists
+    #[arg(long, value_name = "SOURCE", num_args = 1.., requires = "top")]
+    from: Vec<String>,
+    /// Its top module or entity
+    #[arg(long, value_name = "NAME", requires = "from")]
+    top: Option<String>,
+    /// The design drives the bus, rather than standing in for the chip
+    #[arg(long, requires = "from")]
+    controller: bool,
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
-    let [manifest, module] = write_clone(chip_named(&args.chip).map_err(Error::new)?, &args.dir)?
-        .map(|path| path.display().to_string());
-    files::print(format_args!("{manifest}\n{module}\n"))?;
+    let chip = args.chip.as_deref().map(chip_named).transpose().map_err(Error::new)?;
+    let (manifest, next_step) = match (chip, &args.top) {
+        (Some(chip), None) => {
+            let [manifest, module] = write_clone(chip, &args.dir)?;
+            files::print(format_args!("{}\n{}\n", manifest.display(), module.display()))?;
+            (manifest, "Fill in the module".to_owned())
+        }
+        _ => write_draft(chip, &args)?,
+    };
+    let manifest = manifest.display().to_string();
     let is_plain = manifest.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
     let argument = if is_plain { manifest } else { format!("'{}'", manifest.replace('\'', r"'\''")) };
-    eprintln!("Fill in the module, then run: ht16-cosim check {argument}");
+    eprintln!("{next_step}, then run: ht16-cosim check {argument}");
     Ok(Verdict::Agreed)
+}
+
+/// Returns the manifest's path, and what is left for the user to do.
+fn write_draft(chip: Option<&'static Chip>, args: &Args) -> Result<(PathBuf, String), Error> {
+    let top = args.top.as_deref().unwrap_or_default().trim();
+    let named = |source: &String| Ok((source.clone(), as_seen_from(&args.dir, source)?));
+    let sources: Vec<_> = args.from.iter().map(named).collect::<Result<_, Error>>()?;
+    let role = if args.controller { Role::Controller } else { Role::Clone };
+    let draft = Draft::of(&Existing { top, sources: &sources, chip, role })?;
+    let path = args.dir.join(format!("{top}.toml"));
+    let path = path.strip_prefix(".").unwrap_or(&path).to_owned();
+    refuse_if_taken(&path)?;
+    files::write(&path, &draft.text)?;
+    files::print(format_args!("{}\n", path.display()))?;
+    eprintln!("\n{}", draft.text);
+    let step = "Confirm the lines that are marked as guesses";
+    let lacking = draft.unmatched.join(", ");
+    Ok((
+        path,
+        if lacking.is_empty() { step.into() } else { format!("{step} and name the port for {lacking}") },
+    ))
+}
+
+/// How a manifest in `folder` names a source. A relative path stays relative.
+fn as_seen_from(folder: &Path, source: &str) -> Result<String, Error> {
+    let here = Path::new(".").canonicalize().map_err(|cause| Error::in_file(Path::new("."), cause))?;
+    // The folder may not exist yet, and a link on the way to it changes what `..` means.
+    let folder = here.join(folder);
+    let real = |known: &Path| Some(known.canonicalize().ok()?.join(folder.strip_prefix(known).ok()?));
+    let folder = folder.ancestors().find_map(real).unwrap_or_default();
+    let target = here.join(source);
+    let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
+    let way = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(target.components().skip(shared));
+    Ok(if Path::new(source).is_absolute() {
+        source.into()
+    } else {
+        way.collect::<PathBuf>().display().to_string()
+    })
+}
+
+fn refuse_if_taken(path: &Path) -> Result<(), Error> {
+    match path.symlink_metadata() {
+        Ok(_) => {
+            Err(Error::in_file(path, "it exists already, so nothing was written").help("name another folder"))
+        }
+        Err(_) => Ok(()),
+    }
 }
 
 /// Writes the manifest and the module, both or neither, and returns their paths in that order.
 pub(super) fn write_clone(chip: &Chip, folder: &Path) -> Result<[PathBuf; 2], Error> {
     let top = format!("my_{}", chip.name);
     let paths = ["toml", "v"].map(|extension| folder.join(format!("{top}.{extension}")));
-    if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
-        return Err(
-            Error::in_file(taken, "it exists already, so nothing was written").help("name another folder")
-        );
-    }
+    paths.iter().try_for_each(|path| refuse_if_taken(path))?;
     files::write(&paths[0], manifest(chip, &top))?;
     files::write(&paths[1], module(chip, &top)).inspect_err(|_| drop(fs::remove_file(&paths[0])))?;
     Ok(paths)

@@ -1,9 +1,11 @@
 //! The adapter for other simulators.
 
 use super::*;
+use crate::Export;
+use crate::adapter::Adapter;
 use crate::sources::Sources;
-use crate::wiring::Wiring;
-use crate::{Export, design, export};
+use crate::survey::Survey;
+use crate::wrapper::Host;
 
 fn pads_clone() -> Project {
     Project::new(&[("clone.toml", &manifest("ht16k33a", "[\"top.v\"]", PADS_PORTS)), ("top.v", PADS)])
@@ -17,7 +19,7 @@ module bench;
   wire [7:0] com_o, com_oe;
   wire [15:0] row_o, row_oe;
   wire sda_oe;
-  ht16_adapter dut(clk, rst_n, 1'b0, scl, sda & (sda_oe !== 1), sda_oe, com_o, com_oe, row_o, row_oe, row_i);
+  ht16_adapter dut(clk, rst_n, 1'b0, scl, sda & (sda_oe !== 1), sda_oe, com_o, com_oe, row_o, row_oe, row_i, , , );
   task step(input advance, input level, input [2:0] rows);
     begin
       scl = !advance; sda = level; row_i = rows;
@@ -41,13 +43,8 @@ fn icarus_sees_the_same_pads() {
     let project = pads_clone();
     project.write("adapter.v", Export::of(&project.manifest(), &[]).unwrap().adapter);
     project.write("bench.v", BENCH);
-    let run = |program: &str, arguments: &[&str]| {
-        let output = Command::new(program).args(arguments).current_dir(project.path("")).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    };
-    run("iverilog", &["-g2001", "-o", "bench", "top.v", "adapter.v", "bench.v"]);
-    assert_eq!(run("vvp", &["bench"]), "f0 80 0\nf0 70 0\n3f1 260 1\n3f1 220 1\nf0 90 0\n");
+    project.run("iverilog", &["-g2001", "-o", "bench", "top.v", "adapter.v", "bench.v"]);
+    assert_eq!(project.run("vvp", &["bench"]), "f0 80 0\nf0 70 0\n3f1 260 1\n3f1 220 1\nf0 90 0\n");
 }
 
 #[test]
@@ -56,9 +53,7 @@ fn the_ports_are_found_without_verilator_too() {
     project.write("top.v", PADS.replace("input rst,", "input rst, /* input osc_en; */ // output sda_oe\n"));
     let manifest = project.manifest();
     let sources = Sources::read(&manifest, &[]).unwrap();
-    let links = |wiring: Wiring| {
-        wiring.links.into_iter().map(|link| (link.signal, link.port.name)).collect::<Vec<_>>()
-    };
-    let presumed = Wiring::resolve(&manifest, &export::presumed_ports(&manifest, &sources), false).unwrap();
-    assert_eq!(links(presumed), links(design::wire(&manifest, &sources).unwrap()));
+    let survey = Survey::new(&manifest, &sources);
+    let presumed = Adapter::presumed(&manifest, &sources, &survey).unwrap();
+    assert_eq!(presumed.wrapper, Adapter::new(&manifest, &sources, &survey, Host::Other).unwrap().wrapper);
 }

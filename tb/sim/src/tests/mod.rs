@@ -1,6 +1,10 @@
 //! Small clones, each with one feature of a manifest, seen through `Dut`.
 
+mod cells;
+mod controller;
 mod export;
+mod high_z;
+mod mapping;
 mod parsing;
 mod ports;
 mod sources;
@@ -36,6 +40,13 @@ impl Project {
 
     fn manifest(&self) -> Manifest {
         Manifest::load(&self.path("clone.toml")).unwrap()
+    }
+
+    /// What a program prints when it is run in the folder.
+    fn run(&self, program: &str, arguments: &[&str]) -> String {
+        let output = Command::new(program).args(arguments).current_dir(self.path("")).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
     }
 
     fn build(&self) -> Result<Design, Error> {

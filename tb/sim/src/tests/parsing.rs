@@ -26,6 +26,11 @@ rst_n = "!i_rst"
 test = false
 [readings]
 held_key = "repeats"
+[clocks]
+"in[3]" = 62_500
+[waivers]
+"bus.spike" = "The pad filters them."
+key."*" = "Not yet."
 "#;
 
 fn parse(text: &str) -> Result<Manifest, Error> {
@@ -36,7 +41,7 @@ fn parse(text: &str) -> Result<Manifest, Error> {
 fn options_reach_the_config() {
     let manifest = parse(FULL).unwrap();
     assert_eq!(manifest.config().to_string(), "ht16k33a package=24 held_key=repeats");
-    assert_eq!((manifest.name(), manifest.clock_hz), ("my_k33", 12_000_000));
+    assert_eq!((manifest.name(), manifest.required_clock_hz()), ("my_k33", Ok(12_000_000)));
 }
 
 #[rstest]
@@ -50,7 +55,7 @@ fn options_reach_the_config() {
 #[case("'list.f'", "\n3", "m.toml:6: `sources` must be a list of paths")]
 #[case("include_dirs", "include_dir", "m.toml:6: unknown key `include_dir`; did you mean `include_dirs`?")]
 #[case("12e6", "3_999_999", "m.toml:7: `clock_hz` is 3999999")]
-#[case("12e6", "100_000_001", "m.toml:7: `clock_hz` is 100000001")]
+#[case("12e6", "200_000_001", "m.toml:7: `clock_hz` is 200000001")]
 #[case("12e6", "12 MHz", "m.toml:7: not valid TOML")]
 #[case("12_000_000", "[1]", "m.toml:9: `CLK_HZ` must be a number")]
 #[case("12_000_000", "'a\"b'", "m.toml:9: the parameter `CLK_HZ` cannot hold a quote")]
@@ -59,18 +64,61 @@ fn options_reach_the_config() {
 #[case("\"!i_rst\"", "1", "list it under [ties]")]
 #[case("false", "-1", "m.toml:15: `test` must be 0 or more")]
 #[case("repeats", "twice", "m.toml:17: `held_key` cannot be `twice`")]
+#[case(
+    "format = 1",
+    "format = \"1\"",
+    "m.toml:1: `format` must be a whole number\n  help: write `format = 1`, without"
+)]
+#[case("format = 1", "role = \"master\"", "m.toml:1: `role` must be \"clone\" or \"controller\"")]
+#[case("format = 1", "omits = [\"keys\",\n\"key\"]", "m.toml:2: `key` cannot be omitted")]
+#[case("format = 1", "omits = [\"ROW12\"]", "m.toml:1: `ROW12` cannot be omitted")]
+#[case("RATIO = 1.5", "omits = \"keys\"", "m.toml:11: `omits` stands under [defines]")]
+#[case("!i_rst", "{a, b[1:}", "m.toml:13: `{a, b[1:}` is not a port")]
+#[case("!i_rst", "2'd4", "m.toml:13: `2\\'d4` is not a port")]
+#[case("62_500", "0", "m.toml:19: `in[3]` is 0; it must be from 1 to 200_000_000")]
+#[case("\"The pad filters them.\"", "\" \"", "m.toml:21: the waiver `bus.spike` has no reason")]
+#[case("\"The pad filters them.\"", "true", "m.toml:21: the waiver `bus.spike` has no reason")]
+#[case(
+    "bus.spike",
+    "bus.spikes",
+    "m.toml:21: the waiver `bus.spikes` matches no requirement; did you mean `bus.spike`?"
+)]
+#[case("key.\"", "buzzer.\"", "m.toml:22: the waiver `buzzer.*` matches no requirement")]
 fn a_wrong_manifest_is_explained(#[case] right: &str, #[case] wrong: &str, #[case] expected: &str) {
     let message = parse(&FULL.replacen(right, wrong, 1)).unwrap_err().to_string();
     assert!(message.contains(expected), "{message}");
 }
 
+#[rstest]
+#[case("bus.spike", true)]
+#[case("BUS.*", true)]
+#[case("*.sp*e", true)]
+#[case("*", true)]
+#[case("bus.s*p", false)]
+#[case("bus.spike*spike", false)]
+#[case("bus", false)]
+fn a_waiver_matches_a_whole_id(#[case] pattern: &str, #[case] matches: bool) {
+    let manifest = parse(&manifest(
+        "ht16k33a",
+        "\"a.v\"",
+        &format!("role = \"controller\"\n[waivers]\n\"{pattern}\" = \"x\""),
+    ));
+    assert_eq!(manifest.unwrap().waivers()[0].matches("bus.spike"), matches);
+}
+
 #[test]
 fn deep_nesting_is_refused() {
+    assert!(parse(&FULL.replace("!i_rst", &"{".repeat(100_000))).is_err());
+    assert!(parse(&FULL.replace("!i_rst", "{999{{999{{999{a}}}}}}")).is_err());
     assert!(parse(&format!("a = {}", "[".repeat(100_000))).is_err());
 }
 
+pub(super) fn cases(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
 /// Noise seldom gets past a parser's first check, so this damages a valid text in a few places too.
-fn damaged(valid: &'static str) -> impl Strategy<Value = String> {
+pub(super) fn damaged(valid: &'static str) -> impl Strategy<Value = String> {
     let patch = prop_oneof![
         prop::collection::vec(any::<u8>(), 0..4),
         "[-+\"'!=$({/*\\[\\]\n.0-9e_ é]{0,4}".prop_map(Vec::from)
@@ -87,7 +135,7 @@ fn damaged(valid: &'static str) -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(cases(4000))]
 
     #[test]
     fn any_manifest_is_read_or_refused_by_name(text in damaged(FULL)) {

@@ -141,6 +141,13 @@ fn levels_enables_and_optional_ports_of_an_lcd_clone() {
 #[case::twice("input sda_i, output sda_oe", "[ports]\nscl_i = \"sda_i\"\nsda_i = \"sda_i\"", &[":7:", "used twice"])]
 #[case::pad_and_pair("inout p, output q", "[ports]\nsda = \"p\"\nsda_oe = \"q\"", &[":7:", "the same pin"])]
 #[case::inverted_pad("inout p", "[ports]\nsda = \"!p\"", &["cannot be inverted"])]
+#[case::overlap("inout sda, output [9:0] q", "[ports]\ncom_o = \"q[7:0]\"\ncom_oe = \"q[9:2]\"", &[":7: `q[9:2]` overlaps `q[7:0]` for `com_o`"])]
+#[case::beyond("inout sda, output [8:1] q", "[ports]\ncom_o = \"q[7:0]\"", &[":6: there is no `q[7:0]`; `q` is [8:1]"])]
+#[case::backwards("inout sda, output [0:7] q", "[ports]\ncom_o = \"q[7:0]\"", &["runs the wrong way; `q` is [0:7]"])]
+#[case::narrow("inout sda, output [11:0] q", "[ports]\nrow_o = \"q\"", &["`package = 24`, or `omits = [\"ROW12-ROW15\"]`"])]
+#[case::inverted_pins("inout sda, output [7:0] q", "[ports]\ncom = \"!q\"", &["`omits = [\"high-z\"]`"])]
+#[case::reset_after_all("inout sda", "omits = \"reset\"", &["`rst_n` of `top` is a reset"])]
+#[case::second_clock("inout sda, input clk2", "", &["under [clocks]"])]
 #[case::unknown_parameter("inout sda", "[parameters]\nNONE = 1", &["NONE"])]
 #[case::syntax("inout sda,,\n+", "", &["folder] ", "/top.v:2:"])]
 fn wrong_ports_are_explained(#[case] ports: &str, #[case] rest: &str, #[case] expected: &[&str]) {
@@ -176,7 +183,7 @@ fn lint_and_delays_do_not_stop_a_build_and_assertions_wait_for_the_reset() {
           wire #2 late = implicit;
           buf #(1, 2) (implicit, scl_i);
           assign #1 sda_oe = pull;
-          initial #5 mixed = 0;
+          initial mixed = 0;
           always @(posedge clk) if (!rst_n) begin state <= 0; mixed = 9; end else begin #1 state <= row_i; mixed <= 1; end
           always @* unique case (state) IDLE: pull <= 0; BUSY: pull <= late; endcase
           specify (clk => sda_oe) = 1; endspecify
