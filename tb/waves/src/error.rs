@@ -45,13 +45,16 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self::new(format!("cannot read the file: {error}"))
+        match error.kind() {
+            std::io::ErrorKind::UnexpectedEof => Self::new("the file ends early"),
+            _ => Self::new(format!("cannot read the file: {error}")),
+        }
     }
 }
 
 /// Returns an [`Error`] whose cause is formatted from the arguments.
 macro_rules! bail {
-    ($($cause:tt)*) => { return Err($crate::Error::new(format!($($cause)*))) };
+    ($($cause:tt)*) => { return Err($crate::error::Error::new(format!($($cause)*))) };
 }
 pub(crate) use bail;
 

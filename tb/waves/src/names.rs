@@ -13,11 +13,18 @@ pub(crate) fn find<'a, T: Copy + PartialEq>(
     all: impl Iterator<Item = Named<'a, T>>,
     name: &str,
 ) -> Result<Option<Named<'a, T>>> {
-    let ending = format!(".{}", name.to_lowercase());
-    let mut found: Vec<_> =
-        all.filter(|(path, _)| format!(".{}", path.to_lowercase()).ends_with(&ending)).collect();
+    let mut found: Vec<_> = all.filter(|(path, _)| ends_in(path, name)).collect();
     keep_best(&mut found, |path| (depth(path), !path.ends_with(name)));
     only(&found, name)
+}
+
+/// Vivado joins the levels of a path with slashes, and a user may type either.
+fn ends_in(path: &str, name: &str) -> bool {
+    fn backwards(text: &str) -> impl Iterator<Item = char> {
+        text.chars().rev().flat_map(char::to_lowercase).map(|c| if c == '/' { '.' } else { c })
+    }
+    let mut path = backwards(path);
+    backwards(name).all(|c| path.next() == Some(c)) && path.next().is_none_or(|before| before == '.')
 }
 
 /// Keeps the candidates of the lowest rank.

@@ -35,6 +35,41 @@ impl Time {
         self.0.div_euclid(1000).try_into().ok()
     }
 
+    /// A unit's name in any usual spelling, given in lower case.
+    pub(crate) fn unit_named(name: &str) -> Option<Self> {
+        const PREFIXES: [(&str, &str, u32); 6] = [
+            ("", "", 15),
+            ("m", "milli", 12),
+            ("u", "micro", 9),
+            ("n", "nano", 6),
+            ("p", "pico", 3),
+            ("f", "femto", 0),
+        ];
+        const SECONDS: [&str; 6] = ["s", "sec", "secs", "second", "seconds", "sekunden"];
+        if ["min", "minute", "minutes"].contains(&name) {
+            return Some(Self::SECOND.times(60));
+        }
+        let name = name.replace(['µ', 'μ'], "u");
+        let has = |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| SECONDS.contains(&rest));
+        let prefix = PREFIXES.iter().find(|(short, long, _)| has(short) || has(long));
+        prefix.map(|(_, _, exponent)| Self(10i128.pow(*exponent)))
+    }
+
+    /// This time multiplied by a number such as `-1.25e-3`.
+    pub(crate) fn times_decimal(self, number: &str) -> Option<Self> {
+        let (mut factor, mut exponent) = (i64::try_from(self.0).ok()?, 0);
+        while factor != 0 && factor % 10 == 0 {
+            (factor, exponent) = (factor / 10, exponent + 1);
+        }
+        let product = scaled_decimal(number, exponent)?.checked_mul(factor.into())?;
+        (product.abs() < 10i128.pow(MAX_DIGITS)).then_some(Self(product))
+    }
+
+    /// Like [`Self::to_ps`], with an error for the user.
+    pub(crate) fn picoseconds(self) -> Result<i64, Error> {
+        self.to_ps().ok_or_else(|| Error::new(format!("the time {self} is past the limit of 106 days")))
+    }
+
     pub(crate) fn times(self, count: u64) -> Self {
         Self(self.0 * i128::from(count))
     }

@@ -7,9 +7,8 @@
 use super::noise;
 use super::timing::{BusTiming, Stopwatch};
 use super::traffic::{Capture, median};
-use super::transfer::{Byte, CutByte, Recorder, milliseconds, picoseconds};
+use super::transfer::{Byte, CutByte, Recorder, milliseconds};
 use crate::error::{Result, bail, counted};
-use crate::grid::Grid;
 use crate::time::Time;
 
 const SCL: usize = 0;
@@ -27,9 +26,7 @@ pub(super) struct Decoder {
     /// For each line, since when it has stood at the other level.
     moved: [Option<Time>; 2],
     ever_moved: [bool; 2],
-    now: Option<Time>,
     first_unknown_ps: Option<i64>,
-    grid: Grid,
     bus: Bus,
 }
 
@@ -40,10 +37,6 @@ impl Decoder {
 
     /// Takes the levels that hold from `now` on. An unknown line keeps its last level.
     pub(super) fn sample(&mut self, now: Time, levels: Levels) -> Result<()> {
-        if let Some(before) = self.now.replace(now).filter(|before| *before > now) {
-            bail!("time runs backwards, from {before} to {now}");
-        }
-        self.grid.add(now);
         self.pass_edges_up_to(now - self.min_pulse)?;
         for line in [SCL, SDA] {
             match (self.steady[line], levels[line]) {
@@ -58,8 +51,7 @@ impl Decoder {
 
     pub(super) fn finish(mut self, end: Time) -> Result<Capture> {
         self.pass_edges_up_to(end)?;
-        let mut capture = self.bus.finish(picoseconds(end)?);
-        capture.resolution_ps = picoseconds(self.grid.period())?.unsigned_abs();
+        let mut capture = self.bus.finish(end.picoseconds()?);
         for (line, name) in [(SCL, "SCL"), (SDA, "SDA")] {
             if self.steady[line].is_none() {
                 bail!("{name} never has a known level");
@@ -87,7 +79,7 @@ impl Decoder {
                 }
             }
             if let ([Some(scl_was), Some(sda_was)], [Some(scl), Some(sda)]) = (before, self.steady) {
-                self.bus.edge(picoseconds(at)?, [scl_was, sda_was], [scl, sda])?;
+                self.bus.edge(at.picoseconds()?, [scl_was, sda_was], [scl, sda])?;
             }
         }
         Ok(())

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crate::Time;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 
 /// Most STARTs and bytes in a capture: over a minute and a half of a bus that never rests at 400 kHz.
 pub(super) const MAX_EVENTS: usize = 1 << 22;
@@ -99,10 +98,6 @@ impl fmt::Display for Transfer {
 pub(super) fn milliseconds(ps: i64) -> String {
     let us = (ps.unsigned_abs() + 500_000) / 1_000_000;
     format!("{}{}.{:03}ms", if ps < 0 && us > 0 { "-" } else { "" }, us / 1000, us % 1000)
-}
-
-pub(super) fn picoseconds(time: Time) -> Result<i64> {
-    time.to_ps().ok_or_else(|| Error::new(format!("the time {time} is past the limit of 106 days")))
 }
 
 /// Puts bus events together into transfers.

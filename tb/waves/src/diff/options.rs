@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use crate::Time;
 use crate::error::{Error, bail, quoted};
+use crate::time::Time;
 
 /// How to compare. The default compares everything, exactly.
 ///

@@ -1,10 +1,16 @@
 //! Decides which signal of A is which signal of B.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
-use super::{Both, DiffOptions, Rename, SIDES, Side, scopes};
+use super::options::{DiffOptions, Rename};
+use super::scopes;
+use super::sides::{Both, SIDES, Side};
 use crate::error::{Error, Result, bail, quoted};
-use crate::{Signal, Waveform, names};
+use crate::names;
+use crate::signal::Signal;
+use crate::waveform::Waveform;
 
 pub(super) struct Pairing<'a> {
     pub(super) scopes: Both<String>,
@@ -142,7 +148,7 @@ fn join_renamed(entries: &mut Both<Vec<Entry>>, rename: &Rename, waves: Both<&Wa
 
 /// Pairs the free entries whose keys agree: exactly, or else but for letter case, which VHDL does not keep.
 fn join<'a>(entries: &mut Both<Vec<Entry<'a>>>, key: impl Fn(Side, &Entry<'a>) -> Option<&'a str>) {
-    for fold in [str::to_owned, str::to_lowercase] {
+    for fold in [Cow::Borrowed, |name: &'a str| Cow::Owned(name.to_lowercase())] {
         let free = |side: Side| {
             let free = entries[side].iter().enumerate().filter(|(_, entry)| entry.partner.is_none());
             free.filter_map(|(index, entry)| Some((fold(key(side, entry)?), index))).collect::<Vec<_>>()

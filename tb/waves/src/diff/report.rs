@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use super::judge::{Difference, Outcome, Rules};
+use super::options::DiffOptions;
 use super::pairing::{Pair, Pairing};
-use super::{Both, DiffOptions, SIDES, Side};
+use super::sides::{Both, SIDES, Side};
+use super::tracker::{Difference, Outcome, Rules};
 use crate::error::{counted, printable};
-use crate::{SignalKind, Time, Waveform};
+use crate::signal::SignalKind;
+use crate::time::Time;
+use crate::waveform::Waveform;
 
 /// Most signals of one file that are listed as having no partner.
 const LISTED_SINGLES: usize = 20;
@@ -15,7 +18,7 @@ const MAX_BINARY_BITS: usize = 16;
 /// Longer values get no column of their own width.
 const MAX_PADDED_CHARS: usize = 48;
 
-/// What [`diff`](super::diff) found. It displays as the text that the command prints.
+/// What [`diff`](crate::diff()) found. It displays as the text that the command prints.
 #[derive(Debug, Clone)]
 pub struct DiffReport {
     /// What was compared with what.
@@ -53,9 +56,7 @@ impl DiffReport {
                 line += &format!(", moved by {offset}");
             }
             report.heading.push(line);
-            if waves[side].timescale().is_none() {
-                report.notes.push(format!("{side:?} gives no timescale, and is read as 1ns"));
-            }
+            report.notes.extend(waves[side].notes().iter().map(|note| format!("{side:?}: {note}")));
             report.add_singles(side, &pairing.single[side]);
         }
         for pair in pairing.pairs.iter().filter(|pair| !pair.is_comparable()) {
@@ -72,7 +73,7 @@ impl DiffReport {
         }
     }
 
-    pub(super) fn add_signals(&mut self, pairs: &[&Pair], outcomes: &[Outcome]) {
+    pub(super) fn add_signals(&mut self, pairs: &[&Pair], outcomes: &[&Outcome]) {
         self.compared = pairs.len() as u64;
         let all = pairs.iter().zip(outcomes);
         let mut differing: Vec<_> =

@@ -27,7 +27,7 @@ fn an_incomplete_session_is_an_error() {
         "`logic-1-2`",
     );
     assert_says(error(zip([("metadata", METADATA)])), "lacks its samples");
-    assert_says(error(zip([("meta.json", METADATA)])), "no sigrok session");
+    assert_says(error(zip([("notes.txt", METADATA)])), "no sigrok session");
     let whole = zip([("metadata", METADATA), ("logic-1", samples)]);
     assert_says(error(whole[..whole.len() - 30].to_vec()), "damaged or cut short");
 }

@@ -1,22 +1,29 @@
-//! The signals of a file, under names that do not depend on the tool that wrote it.
+//! The signals of a file.
 
 use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wellen::{Hierarchy, SignalEncoding, SignalRef, Var};
 
-use super::{MAX_TOTAL_BITS, MAX_WIDTH};
 use crate::error::{Result, bail, printable, quoted};
 
-/// A signal of a [`Waveform`](super::Waveform).
+/// Widest signal, in bits.
+pub(crate) const MAX_WIDTH: u32 = 1 << 20;
+/// Most bits in all of a file's signals together. A comparison holds a few bytes for each.
+const MAX_TOTAL_BITS: u64 = 1 << 26;
+
+/// The number under which a file keeps a signal's values. All the names of one net share it.
+pub(crate) type Net = usize;
+
+/// A signal of a [`Waveform`](crate::Waveform).
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Signal {
     path: String,
     kind: SignalKind,
     /// The declared numbers of the leftmost and the rightmost bit.
     range: Option<(i64, i64)>,
-    /// Shared by all the names of one net.
-    pub(crate) net: SignalRef,
+    pub(crate) net: Net,
+    /// An earlier net has the same name, so this one's path was given a number.
+    pub(crate) has_namesake: bool,
 }
 
 /// What values a signal takes.
@@ -33,6 +40,21 @@ pub enum SignalKind {
 }
 
 impl Signal {
+    pub(crate) fn new(mut path: String, kind: SignalKind, range: Option<(i64, i64)>, net: Net) -> Self {
+        if !path.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            path = printable(&path);
+        }
+        if let Some((bit, _)) = range.filter(|&(left, right)| left == right && left != 0) {
+            path += &format!("[{bit}]");
+        }
+        Self { path, kind, range, net, has_namesake: false }
+    }
+
+    /// A channel of a logic analyser.
+    pub(crate) fn channel(name: &str, net: Net) -> Self {
+        Self::new(name.to_owned(), SignalKind::Bits(1), None, net)
+    }
+
     /// The scopes and the name, joined by dots, without a vector's range.
     pub fn path(&self) -> &str {
         &self.path
@@ -65,12 +87,13 @@ impl fmt::Display for SignalKind {
     }
 }
 
-pub(super) fn list(hierarchy: &Hierarchy) -> Result<Vec<Signal>> {
-    let mut signals: Vec<_> = hierarchy.all_vars().map(|var| signal(hierarchy, &hierarchy[var])).collect();
-    let mut seen = FxHashSet::default();
-    signals.retain(|signal| seen.insert((signal.path.clone(), signal.net)));
-    make_paths_unique(&mut signals);
-
+/// Gives each signal a path of its own, and refuses what is past the limits.
+pub(crate) fn checked(mut signals: Vec<Signal>) -> Result<Vec<Signal>> {
+    if signals.iter().map(Signal::path).collect::<FxHashSet<_>>().len() < signals.len() {
+        let mut seen = FxHashSet::default();
+        signals.retain(|signal| seen.insert((signal.path.clone(), signal.net)));
+        make_paths_unique(&mut signals);
+    }
     let mut total = 0;
     for signal in &signals {
         let SignalKind::Bits(width) = signal.kind else { continue };
@@ -85,23 +108,6 @@ pub(super) fn list(hierarchy: &Hierarchy) -> Result<Vec<Signal>> {
     Ok(signals)
 }
 
-fn signal(hierarchy: &Hierarchy, var: &Var) -> Signal {
-    // `wellen` makes a scope of an array, and Icarus Verilog escapes the names of its elements.
-    let path = format!(".{}", var.full_name(hierarchy)).replace(".\\", ".").replace(".[", "[");
-    let mut path = printable(path.trim_start_matches('.'));
-    let range = var.index().map(|index| (index.msb(), index.lsb()));
-    if let Some((bit, _)) = range.filter(|&(left, right)| left == right && left != 0) {
-        path += &format!("[{bit}]");
-    }
-    let kind = match var.signal_encoding(hierarchy) {
-        SignalEncoding::BitVector(0) => SignalKind::Event,
-        SignalEncoding::BitVector(width) => SignalKind::Bits(width),
-        SignalEncoding::Real => SignalKind::Real,
-        SignalEncoding::String => SignalKind::Text,
-    };
-    Signal { path, kind, range, net: var.signal_ref() }
-}
-
 /// A second net of one name becomes `name#2`, so that neither hides the other.
 fn make_paths_unique(signals: &mut [Signal]) {
     let mut uses = FxHashMap::<String, usize>::default();
@@ -113,6 +119,7 @@ fn make_paths_unique(signals: &mut [Signal]) {
                 break;
             }
             signal.path += &format!("#{count}");
+            signal.has_namesake = true;
         }
     }
 }

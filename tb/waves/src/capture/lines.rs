@@ -1,15 +1,52 @@
 //! Finds SCL and SDA among a file's channels.
 
-use super::DecodeOptions;
 use crate::error::{Result, bail, quoted};
 use crate::names::{self, Named};
+use crate::options::DecodeOptions;
+use crate::signal::{Signal, SignalKind};
+use crate::waveform::Waveform;
 
 /// Words that mark what one device drives, which is not the line itself.
 const DRIVER_WORDS: [&str; 11] =
     ["o", "oe", "oen", "oeb", "en", "t", "out", "padoen", "low", "drive", "pull"];
 
+/// One bit of a signal.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    signal: &'a Signal,
+    position: usize,
+}
+
+impl PartialEq for Line<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.signal.net, self.position) == (other.signal.net, other.position)
+    }
+}
+
+impl Waveform {
+    /// SCL and SDA, each as a signal and a position in its value.
+    ///
+    /// They are found among the one-bit signals, or as a bit of a vector that the options name.
+    pub fn bus_lines(&self, options: &DecodeOptions) -> Result<[(&Signal, usize); 2]> {
+        let single = self.signals().iter().filter(|signal| signal.kind() == SignalKind::Bits(1));
+        let mut all: Vec<_> = single.map(|signal| (signal.path(), Line { signal, position: 0 })).collect();
+        for name in [&options.scl, &options.sda].into_iter().flatten() {
+            let Some((vector, bit)) = name.strip_suffix(']').and_then(|name| name.rsplit_once('[')) else {
+                continue;
+            };
+            if let (Some(signal), Ok(bit)) = (self.find(vector)?, bit.parse())
+                && let Some(position) = signal.position_of_bit(bit)
+            {
+                all.push((name, Line { signal, position }));
+            }
+        }
+        let lines = find(&all, options).map_err(|e| e.in_file(self.name()))?;
+        Ok(lines.map(|line| (line.signal, line.position)))
+    }
+}
+
 /// What SCL and SDA lead to.
-pub(super) fn find<T: Copy + PartialEq>(all: &[Named<T>], options: &DecodeOptions) -> Result<[T; 2]> {
+fn find<T: Copy + PartialEq>(all: &[Named<T>], options: &DecodeOptions) -> Result<[T; 2]> {
     let [scl, sda] = [("scl", &options.scl), ("sda", &options.sda)].map(|(line, given)| {
         let found = match given {
             Some(name) => by_name(all, name.trim()),

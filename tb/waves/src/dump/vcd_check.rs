@@ -1,40 +1,38 @@
 //! Checks a VCD from end to end.
 //!
 //! Left alone, `wellen` skips undeclared identifiers, time that runs backwards and the rest of the
-//! `$enddefinitions` line, all without an error, and refuses some harmless headers. So it is handed a tidy
-//! copy of the header, followed by values that are known to be sound.
-
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::sync::Arc;
+//! `$enddefinitions` line, all without an error, and refuses some harmless headers.
 
 use rustc_hash::FxHashMap;
 
 use super::tokens::Tokens;
-use super::{Checked, MAX_WIDTH, SignalKind};
-use crate::Time;
 use crate::error::{Error, Result, bail, quoted};
-use crate::source::{Input, Source};
-use crate::time::scaled_decimal;
+use crate::grid::Grid;
+use crate::signal::{MAX_WIDTH, SignalKind};
+use crate::source::Source;
+use crate::time::{Time, scaled_decimal};
 
 const MAX_SCOPE_DEPTH: usize = 256;
 const MAX_DECLARATION_BYTES: usize = 4096;
 const MAX_DECLARATIONS: usize = 1 << 22;
 const LOGIC_LEVELS: &[u8] = b"01xzXZuwlhUWLH-";
 
-pub(super) fn check(source: Source) -> Result<Checked> {
+/// What the check learnt.
+pub(super) struct Checked {
+    pub(super) tidy_header: String,
+    pub(super) body_start: u64,
+    pub(super) timescale: Option<Time>,
+    /// The first and the last time step.
+    pub(super) ticks: (u64, u64),
+    pub(super) grid: Grid,
+}
+
+pub(super) fn check(source: &Source) -> Result<Checked> {
     let mut tokens = Tokens::new(source.text_reader()?);
     let mut header = Header::read(&mut tokens).map_err(|e| e.at_line(tokens.line))?;
-    let body_start = tokens.offset()?;
-    let (first_tick, last_tick) =
-        check_values(&mut tokens, &mut header).map_err(|e| e.at_line(tokens.line))?;
-    let tidy = header.tidy().into_bytes().into();
-    Ok(Checked {
-        source,
-        header: Some((tidy, body_start)),
-        timescale: header.timescale,
-        first_tick,
-        last_tick,
-    })
+    let (body_start, mut grid) = (tokens.offset()?, Grid::default());
+    let ticks = check_values(&mut tokens, &mut header, &mut grid).map_err(|e| e.at_line(tokens.line))?;
+    Ok(Checked { tidy_header: header.tidy(), body_start, timescale: header.timescale, ticks, grid })
 }
 
 #[derive(Default)]
@@ -67,6 +65,8 @@ impl Header {
                 b"$date" | b"$version" | b"$comment" | b"$attrbegin" | b"$attrend" | b"$timezero" => {
                     tokens.command(|_| Ok(()))?;
                 }
+                // sigrok-cli's `META samplerate: 2000000`.
+                b"META" => _ = tokens.advance()? && tokens.advance()?,
                 _ => bail!("expected a declaration or `$enddefinitions`, found {}", quoted(&tokens.word)),
             }
             if header.declarations.len() > MAX_DECLARATIONS {
@@ -113,6 +113,7 @@ impl Header {
         }
         let kind = match (kind.as_str(), width.parse()) {
             ("real" | "realtime" | "shortreal" | "real_parameter", _) => SignalKind::Real,
+            ("port", _) => bail!("extended VCD is not read; dump with $dumpvars in place of $dumpports"),
             ("string", _) => SignalKind::Text,
             ("event", _) | (_, Ok(0)) => SignalKind::Event,
             (_, Ok(width @ 1..=MAX_WIDTH)) => SignalKind::Bits(width),
@@ -187,7 +188,7 @@ fn words(tokens: &mut Tokens) -> Result<Vec<String>> {
 }
 
 /// Returns the first and the last time step.
-fn check_values(tokens: &mut Tokens, header: &mut Header) -> Result<(u64, u64)> {
+fn check_values(tokens: &mut Tokens, header: &mut Header, grid: &mut Grid) -> Result<(u64, u64)> {
     let (mut first_tick, mut tick) = (None, 0);
     let (mut any_value, mut in_dump) = (false, false);
     let mut value = Vec::new();
@@ -200,6 +201,7 @@ fn check_values(tokens: &mut Tokens, header: &mut Header) -> Result<(u64, u64)> 
                     bail!("time runs backwards, from #{tick} to #{next}");
                 }
                 first_tick.get_or_insert(if any_value { 0 } else { next });
+                grid.add(header.timescale.unwrap_or(Time::NANOSECOND).times(next));
                 // Some tools never close `$dumpvars`.
                 (tick, in_dump) = (next, false);
             }
@@ -244,50 +246,4 @@ fn time_step(digits: &[u8]) -> Option<u64> {
         let tick = scaled_decimal(text, 0).filter(|tick| (0..EXACT_IN_F64).contains(tick))?;
         (text.parse() == Ok(tick as f64)).then_some(tick as u64)
     })
-}
-
-/// `file` with `header` in place of its first `body_start` bytes.
-pub(super) fn with_header(
-    header: Arc<[u8]>,
-    file: Box<dyn Input>,
-    body_start: u64,
-) -> Result<Box<dyn Input>> {
-    let mut spliced = Spliced { header, file, body_start, position: 0 };
-    spliced.rewind()?;
-    Ok(Box::new(BufReader::with_capacity(1 << 16, spliced)))
-}
-
-struct Spliced {
-    header: Arc<[u8]>,
-    file: Box<dyn Input>,
-    body_start: u64,
-    position: u64,
-}
-
-impl Read for Spliced {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = match self.header.get(self.position as usize..) {
-            Some(mut rest @ [_, ..]) => rest.read(buffer)?,
-            _ => self.file.read(buffer)?,
-        };
-        self.position += count as u64;
-        Ok(count)
-    }
-}
-
-impl Seek for Spliced {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let header = self.header.len() as u64;
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => {
-                let body = self.file.seek(SeekFrom::End(0))?.saturating_sub(self.body_start);
-                (header + body).checked_add_signed(step)
-            }
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        self.file.seek(SeekFrom::Start(self.body_start + self.position.saturating_sub(header)))?;
-        Ok(self.position)
-    }
 }

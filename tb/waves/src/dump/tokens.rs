@@ -1,10 +1,11 @@
 //! The words of a VCD, with their line numbers.
 
 use crate::error::{Result, bail};
+use crate::signal::MAX_WIDTH;
 use crate::source::Input;
 
 /// Longest word: twice the widest vector.
-const MAX_WORD_BYTES: usize = 2 * super::MAX_WIDTH as usize;
+const MAX_WORD_BYTES: usize = 2 * MAX_WIDTH as usize;
 
 pub(super) struct Tokens {
     input: Box<dyn Input>,

@@ -12,7 +12,7 @@ thread_local! {
 }
 
 /// Runs `read`. Panics outside it, and on other threads, are reported as before.
-pub(super) fn catching_panics<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn catching_panics<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let report = panic::take_hook();
@@ -31,7 +31,7 @@ pub(super) fn catching_panics<T>(read: impl FnOnce() -> Result<T>) -> Result<T> 
     })
 }
 
-pub(super) fn damaged(cause: impl Display) -> Error {
+pub(crate) fn damaged(cause: impl Display) -> Error {
     let cause: String = cause.to_string().replace('\n', " ").chars().take(200).collect();
     Error::new(format!("the file is damaged: {}", printable(&cause)))
 }

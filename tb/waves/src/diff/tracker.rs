@@ -6,8 +6,9 @@
 
 use std::collections::VecDeque;
 
-use super::{Both, SIDES, Side};
-use crate::{SignalKind, Time};
+use super::sides::{Both, SIDES, Side};
+use crate::signal::SignalKind;
+use crate::time::Time;
 
 pub(super) struct Rules {
     pub(super) from: Time,
@@ -53,14 +54,13 @@ enum Level {
     Whole(Box<[u8]>),
 }
 
-pub(super) struct Judge {
+pub(super) struct Tracker {
     kind: SignalKind,
     values: Both<Vec<u8>>,
     /// When the values were last settled.
     since: Option<Time>,
     /// The values that [`Self::settle`] will take on.
     next: Both<Vec<u8>>,
-    touched: bool,
     /// Mismatches that an edge may yet count against, the oldest first. Their ids are consecutive.
     mismatches: VecDeque<Mismatch>,
     mismatches_begun: u64,
@@ -71,7 +71,7 @@ pub(super) struct Judge {
     outcome: Outcome,
 }
 
-impl Judge {
+impl Tracker {
     pub(super) fn new(kind: SignalKind) -> Self {
         let unset = match kind {
             SignalKind::Bits(width) => vec![b'x'; width as usize],
@@ -84,7 +84,6 @@ impl Judge {
             values: Both::new(|_| unset.clone()),
             since: None,
             next: Both::new(|_| unset.clone()),
-            touched: false,
             mismatches: VecDeque::new(),
             mismatches_begun: 0,
             waiting: Vec::new(),
@@ -93,14 +92,20 @@ impl Judge {
         }
     }
 
-    /// Takes a value of the current time step. True for the first, after which the step must be settled.
-    pub(super) fn set(&mut self, side: Side, value: &[u8]) -> bool {
+    /// Takes over a vector on which the files have agreed so far.
+    pub(super) fn after_agreement(bits: &[u8], ever_compared: bool) -> Self {
+        let mut tracker = Self::new(SignalKind::Bits(bits.len() as u32));
+        tracker.values = Both::new(|_| bits.to_vec());
+        tracker.outcome.ever_compared = ever_compared;
+        tracker
+    }
+
+    /// Takes a value of the current time step, which must then be settled.
+    pub(super) fn set(&mut self, side: Side, value: &[u8]) {
         value.clone_into(&mut self.next[side]);
-        !std::mem::replace(&mut self.touched, true)
     }
 
     pub(super) fn settle(&mut self, now: Time, rules: &Rules) {
-        self.touched = false;
         self.step(now, rules);
         if self.kind == SignalKind::Event {
             // A firing is a pulse of no length.
@@ -264,6 +269,6 @@ impl Judge {
 }
 
 /// Verilog's `x`, and VHDL's uninitialised, weak unknown and don't-care.
-fn is_unknown(bit: u8) -> bool {
+pub(super) fn is_unknown(bit: u8) -> bool {
     matches!(bit, b'x' | b'u' | b'w' | b'-')
 }
