@@ -6,6 +6,7 @@ use ht16_base::{Error, files};
 use ht16_waves::{Alignment, DiffOptions, DontCare, Rename, Time, Waveform};
 
 use super::Verdict;
+use super::decode::SamplingArgs;
 use super::replay::ChipArgs;
 use crate::jobs::transaction_level;
 use crate::jobs::transaction_level::{Dump, Names};
@@ -22,7 +23,7 @@ Examples:
 Exit status: 0 equal; 1 different, which includes a signal in one file only and a file that ends early;
 2 the files could not be compared.";
 
-/// Compare two waveform files, VCD or FST
+/// Compare two waveform files: VCD, FST, GHW or captures
 ///
 /// Timescales are converted, and signals are matched by name below the two scopes that have most names in
 /// common. Each signal that differs is listed with its first difference and a count.
@@ -37,6 +38,7 @@ pub(crate) struct Args {
     /// Compare what the files mean for this chip, not their edges: the transfers and the panel's picture
     #[arg(long, value_name = "CHIP", help_heading = "Meaning")]
     #[arg(conflicts_with_all = ["only", "ignore", "x_dont_care", "from", "to", "offset", "align", "tolerance"])]
+    #[arg(conflicts_with_all = ["sample_rate", "time_unit", "threshold"])]
     chip: Option<String>,
     #[command(flatten, next_help_heading = "Meaning")]
     board: ChipArgs,
@@ -76,6 +78,9 @@ pub(crate) struct Args {
     /// Let edges be this far apart; an extra or missing pulse still differs
     #[arg(long, value_name = "TIME", help_heading = "Time")]
     tolerance: Option<Time>,
+
+    #[command(flatten, next_help_heading = "Captures")]
+    sampling: SamplingArgs,
 }
 
 /// A rename, and its two names.
@@ -106,8 +111,8 @@ fn compare_meaning(args: &Args, chip: &str) -> Result<bool, Error> {
 }
 
 fn compare_edges(args: Args) -> Result<bool, Error> {
-    let a = Waveform::open(&args.a).map_err(Error::new)?;
-    let b = Waveform::open(&args.b).map_err(Error::new)?;
+    let a = Waveform::open_with(&args.a, &args.sampling.options()).map_err(Error::new)?;
+    let b = Waveform::open_with(&args.b, &args.sampling.options()).map_err(Error::new)?;
     let options = DiffOptions {
         scope_a: args.scope_a,
         scope_b: args.scope_b,

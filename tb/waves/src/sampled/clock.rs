@@ -96,9 +96,6 @@ impl Clock {
             bail!("there are several time columns; export all channels against one time");
         }
         let Some(&(column, scale)) = with_unit.next().or(unstated.clone().next()).or(columns.first()) else {
-            if given_unit.is_some() {
-                bail!("--time-unit was given, but the file has no time column; give --sample-rate");
-            }
             return pace().map(Self::Rows);
         };
         let title = head.titles.as_ref().map(|titles| titles.text(column)).unwrap_or_default();
