@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use ht16_base::{Error, files};
 use ht16_models::description::{Config, chip_named};
 use ht16_stimulus::sequence::Sequence;
-use ht16_waves::Time;
+use ht16_waves::{Time, Transfer};
 
 use super::Verdict;
 use super::decode::CaptureArgs;
+use super::run::DriverArgs;
 use crate::env::Play;
 use crate::jobs::check::{Testbench, Variant};
-use crate::jobs::replay::{Place, Replay, Scene, Setup, Start};
+use crate::jobs::replay::{Replay, Setup, Start};
+use crate::jobs::warnings::{Place, Scene};
 use crate::jobs::{check, replay};
 use crate::outcome::FailureOutcome;
 use crate::report::{Style, terminal};
@@ -25,13 +27,13 @@ Examples:
   ht16-cosim replay lcd.csv --chip ht16c24 --assume '82 0c' --save lcd.seq
   ht16-cosim replay board.sr --chip ht16k33a --clone my_k33.toml
 
-Exit status: 0 the answers fit the datasheet; 1 the captured chip or the clone broke it;
-2 the capture cannot be read, or has no traffic for the chip.";
+Exit status: 0 the answers fit the datasheet; 1 the captured chip or the clone broke it, or
+--deny-warnings denied a warning; 2 the capture cannot be read, or has no traffic for the chip.";
 
 /// Play a captured bus into the model, and draw what the panel would show
 ///
 /// It warns of what the driver should not do, and reports where the captured chip answered otherwise than
-/// the datasheet promises.
+/// the datasheet allows.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -58,6 +60,8 @@ pub(crate) struct Args {
     /// Also compare every pin of the clone with the model on every tick
     #[arg(long, requires = "clone")]
     exact: bool,
+    #[command(flatten)]
+    driver: DriverArgs,
     #[command(flatten, next_help_heading = "Capture")]
     capture: CaptureArgs,
 }
@@ -126,19 +130,24 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         return Err(Error::in_file(&save, "the sequence would replace this input; give --save another name"));
     }
 
-    let mut transfers = args.capture.read()?.transfers;
-    transfers.retain(|transfer| args.to.is_none_or(|to| Time::from_ps(transfer.start_ps()) <= to));
+    args.driver.check(&setup.config)?;
+
+    let mut capture = args.capture.read_for(setup.config.chip)?;
+    let is_late = |transfer: &Transfer| args.to.is_some_and(|to| Time::from_ps(transfer.start_ps()) > to);
+    capture.transfers.truncate(capture.transfers.iter().position(is_late).unwrap_or(usize::MAX));
     let (style, mut printed) = (Style::for_stdout(), Ok(()));
     let mut draw = |place: Place, scene: &Scene| {
         if printed.is_ok() {
-            printed = files::print(format_args!("After {place}: {}\n", drawing(scene, style)));
+            let drawing = args.driver.draw(&scene.panel, style);
+            printed = files::print(format_args!("After {place}: {}\n{drawing}\n", scene.settings));
         }
     };
-    let replay = replay::replay(&transfers, &setup, if args.each { Some(&mut draw) } else { None })
+    let replay = replay::replay(&capture, &setup, if args.each { Some(&mut draw) } else { None })
         .map_err(|cause| Error::in_file(path, cause))?;
     printed?;
-    advise(&replay, path);
-    files::print(summary(&replay, style))?;
+    let warnings = args.driver.warn(&replay.analysis, path);
+    note(&replay);
+    files::print(summary(&replay, &args, style))?;
 
     if args.save.is_some() || args.clone.is_some() {
         // Reading it back applies the limits of a sequence.
@@ -151,43 +160,44 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     if args.clone.is_some() {
         let variant = own.map_or_else(|| Variant::bundled(&setup.config), Ok)?;
         let testbench = Testbench::build(variant, &args.defines, args.exact, false)?;
-        agreed &= play_to_clone(&testbench, &replay.sequence, args.save.as_deref(), style)?;
+        agreed &= play_to_clone(&testbench, &replay.sequence, &args, style)?;
     }
-    Ok(if agreed { Verdict::Agreed } else { Verdict::Differed })
+    args.driver.verdict(if agreed { Verdict::Agreed } else { Verdict::Differed }, warnings)
 }
 
-fn drawing(scene: &Scene, style: Style) -> String {
-    format!("{}\n{}", scene.settings, terminal::panel(&scene.panel, style))
-}
-
-fn advise(replay: &Replay, path: &Path) {
-    for warning in &replay.warnings {
-        let again = if warning.count > 1 { format!(" ({} times)", warning.count) } else { String::new() };
-        eprintln!("warning: {}: {}: {}{again}", path.display(), warning.first, warning.advice);
-    }
+fn note(replay: &Replay) {
     if replay.early_calls > 0 {
         eprintln!(
             "note: transfers left out as they came before the chip first answered: {}",
             replay.early_calls
         );
     }
-    if replay.guessed {
+    if replay.analysis.guessed {
         eprintln!("note: the datasheet leaves part of this picture open; it is drawn by the model's choices");
     }
 }
 
-fn summary(replay: &Replay, style: Style) -> String {
+fn summary(replay: &Replay, args: &Args, style: Style) -> String {
     let Replay { transfers, judged, objections, sequence, .. } = replay;
     let start = match replay.start {
         Start::PowerOn => "from power-on",
         Start::Running => "taken to be running already",
     };
+    let guess = if replay.start == Start::Running
+        && args.board.start.is_none()
+        && args.board.assume.is_empty()
+    {
+        "The capture does not begin by starting the oscillator, so the chip is taken to be awake with its display on.\n\
+         If it does begin at power-on, the panel may be dark: --start power-on shows it, and says why.\n"
+    } else {
+        ""
+    };
     let mut text = format!(
-        "{transfers} transfer{} to the {} at {:#04x}, {start}\nAt the end: {}\n",
+        "{transfers} transfer{} to the {} at {:#04x}, {start}\n{guess}{}\n",
         if *transfers == 1 { "" } else { "s" },
         sequence.config.chip.title,
         sequence.address,
-        drawing(&replay.last_scene, style),
+        args.driver.ending(&replay.analysis, &replay.analysis.last_scene.panel, style),
     );
     for (place, objection) in objections.iter().take(MOST_DIFFERENCES) {
         let (subject, expected, seen) = (&objection.subject, &objection.expected, &objection.seen);
@@ -210,9 +220,10 @@ fn summary(replay: &Replay, style: Style) -> String {
 fn play_to_clone(
     testbench: &Testbench,
     sequence: &Sequence,
-    saved: Option<&Path>,
+    args: &Args,
     style: Style,
 ) -> Result<bool, Error> {
+    let saved = args.save.as_deref();
     let how = Play { final_panel: true, ..Play::default() };
     let played = testbench.bench.play(sequence, &how, None);
     if let Some(failure) = &played.failure {
@@ -234,7 +245,7 @@ fn play_to_clone(
             "line {line} of the capture as a sequence cannot be played: {why}"
         )));
     }
-    let panel = played.panel.map(|panel| terminal::panel(&panel, style)).unwrap_or_default();
+    let panel = played.panel.map(|panel| args.driver.draw(&panel, style)).unwrap_or_default();
     let name = testbench.variant.manifest.name();
     files::print(format_args!("\nAt the pins of {name}:\n{panel}\nPASSED: the clone {name}\n")).map(|()| true)
 }

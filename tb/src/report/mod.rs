@@ -1,5 +1,6 @@
 //! Renders an outcome for the terminal, the browser and machines. It never simulates.
 
+pub(crate) mod digits;
 mod html;
 mod json;
 mod junit;

@@ -7,7 +7,7 @@ use ht16_models::state::Bits;
 use ht16_stimulus::sequence::{Sequence, Step};
 use ht16_waves::Segment;
 
-use super::traffic;
+use crate::jobs::warnings::traffic;
 
 /// A longer pause is cut to this. It holds two periods of the slowest blink, and nothing else changes meanwhile.
 const LONGEST_PAUSE: Ps = 5 * SECOND;
@@ -46,8 +46,8 @@ impl Script {
         }
     }
 
-    /// Adds a segment with a whole address. A byte that the chip sent is expected if `promised` agrees with it.
-    pub fn add(&mut self, segment: &Segment, promised: &[Bits]) {
+    /// Adds a segment with a whole address. A byte that the chip sent is expected if `predicted` agrees with it.
+    pub fn add(&mut self, segment: &Segment, predicted: &[Bits]) {
         let call = segment.bytes[0];
         let address = Some(call.value >> 1).filter(|address| *address != self.sequence.address);
         let answer = match (address, call.acked) {
@@ -64,7 +64,7 @@ impl Script {
             return self.sequence.steps.push(Step::Transfer(transfer));
         }
         let expected = |(index, byte): (usize, &ht16_waves::Byte)| {
-            let certain = promised.get(index) == Some(&Bits::known(byte.value));
+            let certain = predicted.get(index) == Some(&Bits::known(byte.value));
             (certain || answer == Answer::OtherDevice).then_some(byte.value)
         };
         let mut read: Vec<_> = traffic::received(segment).iter().enumerate().map(expected).collect();

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use ht16_base::Error;
-use ht16_models::description::{CommandKind, Config, Settings, View};
+use ht16_models::description::{CommandKind, Config};
 use ht16_waves::{Segment, Transfer};
 
-use super::traffic;
+use crate::jobs::warnings::{Reference, traffic};
 
 /// A driver starts the oscillator within this many writes. The longest flowchart in the datasheets has about 20.
 const SETUP_WRITES: usize = 32;
@@ -32,11 +32,15 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    pub(super) fn possible_addresses(&self) -> RangeInclusive<u8> {
+        self.address.map_or_else(|| addresses(&self.config), |address| address..=address)
+    }
+
     /// The chip's address, if the capture calls it at all.
     pub fn find_address(&self, transfers: &[Transfer]) -> Result<Option<u8>, Error> {
-        let possible = self.address.map_or_else(|| addresses(&self.config), |address| address..=address);
+        let possible = self.possible_addresses();
         let called = |answered: bool| -> BTreeSet<u8> {
-            let firsts = traffic::segments(transfers).filter_map(|segment| segment.bytes.first());
+            let firsts = segments(transfers).filter_map(|segment| segment.bytes.first());
             let called = firsts.filter(|byte| byte.acked || !answered).map(|byte| byte.value >> 1);
             called.filter(|address| possible.contains(address)).collect()
         };
@@ -52,9 +56,9 @@ impl Setup {
     pub fn find_start(&self, transfers: &[Transfer], address: u8) -> Start {
         let chip = self.config.chip;
         let to_chip = |segment: &&Segment| segment.address() == Some(address);
-        let writes = traffic::segments(transfers).filter(to_chip).map(traffic::written);
+        let writes = segments(transfers).filter(to_chip).map(traffic::written);
         let wakes = writes.filter(|bytes| !bytes.is_empty()).take(SETUP_WRITES).any(|bytes| {
-            matches!(traffic::command(chip, &bytes), Some((CommandKind::System, value)) if value & chip.oscillator_bit != 0)
+            matches!(traffic::command(chip, &bytes), Some((CommandKind::System, value, _)) if value & chip.oscillator_bit != 0)
         });
         self.start.unwrap_or(if wakes && self.assumed.is_empty() { Start::PowerOn } else { Start::Running })
     }
@@ -64,32 +68,29 @@ impl Setup {
         if start == Start::PowerOn {
             return Vec::new();
         }
-        let display_on = single_settings(&self.config).find(|(_, view)| view.display.value);
-        let writes = [system(&self.config, true)].into_iter().chain(display_on.map(|(bytes, _)| bytes));
-        writes.chain(self.assumed.iter().cloned()).collect()
+        let mut writes = vec![traffic::system(&self.config, true), traffic::display_on(&self.config)];
+        writes.dedup();
+        [writes, self.assumed.clone()].concat()
+    }
+
+    /// The reference for a chip that begins in this state.
+    pub fn reference(&self, start: Start, address: u8) -> Reference {
+        Reference::begin(&self.config, address, (start == Start::Running).then_some(&self.prelude(start)))
     }
 }
 
-/// The system command with all its bits set or clear. On the LCD chips one of them switches the display.
-pub(super) fn system(config: &Config, on: bool) -> Vec<u8> {
-    let (_, command) = config.chip.command_of(CommandKind::System).expect("every chip has a system command");
-    command.bytes(if on { command.used } else { 0 })
+impl Reference {
+    pub fn new(setup: &Setup, start: Start) -> Self {
+        setup.reference(start, setup.config.chip.address)
+    }
 }
 
-/// Each value of each setting command, with the view that it alone gives.
-pub(super) fn single_settings(config: &Config) -> impl Iterator<Item = (Vec<u8>, View)> {
-    let commands = config.chip.commands.iter().enumerate();
-    commands.filter(|(_, command)| command.kind == CommandKind::Setting).flat_map(move |(index, command)| {
-        (0..=command.used).filter(|value| value & !command.used == 0).map(move |value| {
-            let mut settings = Settings::new(config.chip);
-            settings.set(index, value);
-            (command.bytes(value), config.view(&settings))
-        })
-    })
+pub(super) fn segments(transfers: &[Transfer]) -> impl Iterator<Item = &Segment> {
+    transfers.iter().flat_map(|transfer| &transfer.segments)
 }
 
 /// The addresses that straps can give.
-pub(super) fn addresses(config: &Config) -> RangeInclusive<u8> {
+fn addresses(config: &Config) -> RangeInclusive<u8> {
     config.chip.address..=config.chip.address + (1 << config.pinout().straps.len()) - 1
 }
 

@@ -5,13 +5,13 @@
 
 use ht16_base::time::Ps;
 use ht16_models::description::{Chip, CommandKind, Config, OptionKind, Settings, View};
-use ht16_models::predictor::{Prediction, Predictor};
+use ht16_models::predictor::{Pace, Prediction, Predictor};
 use ht16_models::state::Bits;
 use ht16_scoreboard::ack_word;
 use ht16_waves::Segment;
 
 use super::setup::{Setup, Start};
-use super::{setup, traffic};
+use crate::jobs::warnings::traffic;
 
 /// An answer that the datasheet rules out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub(crate) struct Objection {
     pub subject: String,
     pub expected: String,
     pub seen: String,
+    /// Whether it is a byte read whose wrong bits are all 0.
+    pub pulled_low: bool,
 }
 
 /// How much of the chip's side could be judged.
@@ -30,7 +32,7 @@ pub(crate) struct Judged {
     pub open_bytes: usize,
 }
 
-pub(super) struct Witness {
+pub(super) struct CaptureScoreboard {
     chip: &'static Chip,
     /// The chips that fit the capture so far; never empty.
     candidates: Vec<Predictor>,
@@ -65,32 +67,33 @@ fn other_modes(config: &Config) -> Vec<Vec<u8>> {
         known.extend(new.then_some(view.layout.value));
         new.then_some(bytes)
     };
-    setup::single_settings(config).filter_map(is_new).collect()
+    traffic::single_settings(config).filter_map(is_new).collect()
 }
 
-impl Witness {
+impl CaptureScoreboard {
     pub fn new(setup: &Setup, start: Start) -> Self {
         let config = setup.config;
         // What looks like power-on may be a reset of the controller alone.
         let modes = if setup.start == Some(Start::PowerOn) { Vec::new() } else { other_modes(&config) };
+        let pace = Pace::any(&view_at_power_on(&config).frame.value);
         let mut candidates = Vec::new();
         for variant in wrap_variants(config) {
             for mode in [Vec::new()].into_iter().chain(modes.iter().cloned()) {
-                let writes = [&[setup::system(&config, true), mode], &setup.assumed[..]].concat();
-                candidates.push(traffic::spec_after(&variant, &writes));
+                let writes = [&[traffic::system(&config, true), mode], &setup.assumed[..]].concat();
+                candidates.push(traffic::predictor_after(&variant, config.chip.address, pace, &writes));
             }
         }
         let key_bits = view_at_power_on(&config).key_bits.iter().flatten().map(|bit| 1 << bit).sum();
-        let mut witness =
+        let mut scoreboard =
             Self { chip: config.chip, candidates, key_bits, command: None, judged: Judged::default() };
         if start == Start::PowerOn {
-            witness
+            scoreboard
                 .candidates
                 .iter_mut()
-                .for_each(|predictor| traffic::tell(predictor, &setup::system(&config, false)));
-            witness.allow_for_a_key();
+                .for_each(|predictor| traffic::tell(predictor, &traffic::system(&config, false)));
+            scoreboard.allow_for_a_key();
         }
-        witness
+        scoreboard
     }
 
     /// A key that is touched in standby may wake the chip.
@@ -104,21 +107,21 @@ impl Witness {
     /// Judges a segment to the chip, which came `time` after the first.
     pub fn hear(&mut self, time: Ps, segment: &Segment) -> Vec<Objection> {
         let refusal = self.judge_acknowledges(segment);
-        let promised = |predictor: &mut Predictor| {
+        let predicted = |predictor: &mut Predictor| {
             predictor.advance(time);
-            let promises = traffic::hear(predictor, segment);
+            let predictions = traffic::hear(predictor, segment);
             predictor.take_remarks().for_each(drop);
-            promises
+            predictions
         };
-        let promises: Vec<_> = self.candidates.iter_mut().map(promised).collect();
-        if let Some(command) = traffic::command(self.chip, &traffic::written(segment)) {
-            self.command = Some(command);
-            if matches!(command, (CommandKind::System, value) if value & self.chip.oscillator_bit == 0) {
+        let predictions: Vec<_> = self.candidates.iter_mut().map(predicted).collect();
+        if let Some((kind, value, _)) = traffic::command(self.chip, &traffic::written(segment)) {
+            self.command = Some((kind, value));
+            if kind == CommandKind::System && value & self.chip.oscillator_bit == 0 {
                 self.allow_for_a_key();
             }
         }
         // What is read from a chip that did not answer is only the pull-up.
-        refusal.map_or_else(|| self.judge_read(segment, &promises), |refusal| vec![refusal])
+        refusal.map_or_else(|| self.judge_read(segment, &predictions), |refusal| vec![refusal])
     }
 
     fn judge_acknowledges(&mut self, segment: &Segment) -> Option<Objection> {
@@ -128,16 +131,21 @@ impl Witness {
             0 => format!("address {:02x}", sent[0].value >> 1),
             index => format!("the acknowledge of byte {:02x}", sent[index].value),
         };
-        Some(Objection { subject, expected: ack_word(true).to_owned(), seen: ack_word(false).to_owned() })
+        Some(Objection {
+            subject,
+            expected: ack_word(true).to_owned(),
+            seen: ack_word(false).to_owned(),
+            pulled_low: false,
+        })
     }
 
-    /// `promises` has a list for each candidate. Those that the read contradicts are dropped, unless all are.
-    fn judge_read(&mut self, segment: &Segment, promises: &[Vec<Prediction>]) -> Vec<Objection> {
-        let (mut fitting, mut objections) = ((0..promises.len()).collect::<Vec<_>>(), Vec::new());
+    /// `predictions` has a list for each candidate. Those that the read contradicts are dropped, unless all are.
+    fn judge_read(&mut self, segment: &Segment, predictions: &[Vec<Prediction>]) -> Vec<Objection> {
+        let (mut fitting, mut objections) = ((0..predictions.len()).collect::<Vec<_>>(), Vec::new());
         for (index, byte) in traffic::received(segment).iter().enumerate() {
             let unseen = self.set_by_keys(index);
             let bits = |candidate: usize| {
-                let Bits { value, unknown } = promises[candidate][index].bits;
+                let Bits { value, unknown } = predictions[candidate][index].bits;
                 Bits { value: value & !unseen, unknown: unknown | unseen }
             };
             let fits = |candidate: &usize| bits(*candidate).differing(byte.value) == 0;
@@ -147,8 +155,14 @@ impl Witness {
                 fitting.retain(fits);
             } else {
                 let (subject, expected) =
-                    (promises[fitting[0]][index].subject(), bits(fitting[0]).to_string());
-                objections.push(Objection { subject, expected, seen: format!("{:02x}", byte.value) });
+                    (predictions[fitting[0]][index].subject(), bits(fitting[0]).to_string());
+                let pulled_low = bits(fitting[0]).differing(byte.value) & byte.value == 0;
+                objections.push(Objection {
+                    subject,
+                    expected,
+                    seen: format!("{:02x}", byte.value),
+                    pulled_low,
+                });
             }
         }
         let mut numbers = 0..;
