@@ -19,15 +19,16 @@ pub(crate) type Net = usize;
 pub struct Signal {
     path: String,
     kind: SignalKind,
-    /// The declared numbers of the leftmost and the rightmost bit.
     range: Option<(i64, i64)>,
     pub(crate) net: Net,
+    /// The net to read: this one, or one that is known to have the same values throughout.
+    pub(crate) values_of: Net,
     /// An earlier net has the same name, so this one's path was given a number.
     pub(crate) has_namesake: bool,
 }
 
 /// What values a signal takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum SignalKind {
     /// A vector of this many bits.
     Bits(u32),
@@ -47,7 +48,7 @@ impl Signal {
         if let Some((bit, _)) = range.filter(|&(left, right)| left == right && left != 0) {
             path += &format!("[{bit}]");
         }
-        Self { path, kind, range, net, has_namesake: false }
+        Self { path, kind, range, net, values_of: net, has_namesake: false }
     }
 
     /// A channel of a logic analyser.
@@ -63,6 +64,11 @@ impl Signal {
     /// What values it takes.
     pub fn kind(&self) -> SignalKind {
         self.kind
+    }
+
+    /// The declared numbers of the leftmost and the rightmost bit, if the file gives them.
+    pub fn range(&self) -> Option<(i64, i64)> {
+        self.range
     }
 
     /// Where the bit with this declared number stands in a value, counted from the left.

@@ -165,7 +165,7 @@ impl Waveform {
     }
 
     pub(crate) fn stream(&self, signals: &[&Signal]) -> Result<Stream> {
-        let nets = signals.iter().map(|signal| signal.net).collect();
+        let nets = signals.iter().map(|signal| signal.values_of).collect();
         Stream::start(&self.name, self.contents.values.clone(), nets)
     }
 }

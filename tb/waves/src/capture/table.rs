@@ -26,6 +26,9 @@ pub(super) fn decode(rows: Rows, table: Table, options: &DecodeOptions) -> Resul
         }
         reader.row(row, row.time(table.time, Some(unit))?.picoseconds()?, table.layout)
     })?;
+    if count == 0 {
+        bail!("the table holds no rows");
+    }
     if reader.radix_in_doubt == Some(true) {
         bail!("the table's numbers could be decimal or ASCII; export it in hexadecimal");
     }

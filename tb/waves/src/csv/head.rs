@@ -20,9 +20,9 @@ use crate::time::Time;
 const HEAD_LINES: usize = 300;
 /// The comma comes last, since between the others it may be a decimal mark.
 const SEPARATORS: [u8; 4] = *b";\t|,";
-const UNIT_WORDS: [&str; 19] = [
-    "v", "mv", "volt", "volts", "dc", "a", "ma", "ampere", "value", "sequence", "counter", "radix",
-    "unsigned", "signed", "hex", "binary", "octal", "ascii", "real",
+const UNIT_WORDS: [&str; 17] = [
+    "v", "mv", "volt", "volts", "dc", "a", "ma", "ampere", "value", "radix", "unsigned", "signed", "hex",
+    "binary", "octal", "ascii", "real",
 ];
 
 pub(crate) struct Head {
@@ -118,6 +118,9 @@ impl Lines {
         let repeats_list =
             |row: &Row| listed.len() > 2 && listed.iter().enumerate().all(|(at, name)| row.text(at) == *name);
         let data = rows.iter().position(|row| is_data(row) && !repeats_list(row));
+        if let Some([.., above, first]) = data.map(|data| &mut rows[..=data]) {
+            uncomment_titles(above, first.width(), separator);
+        }
         Self { separator, list: list.filter(|list| data.is_none_or(|data| *list < data)), rows, data }
     }
 
@@ -137,11 +140,15 @@ impl Lines {
             return false;
         };
         let is_unit = |word: &String| UNIT_WORDS.contains(&word.as_str()) || Time::unit_named(word).is_some();
-        // Rigol puts its first time and its sample period among the units.
-        let fits = |column| {
-            (column > 1 && row.number(column).is_some()) || words(&row.text(column)).iter().all(is_unit)
+        // A spreadsheet's `#VALUE!` is no unit.
+        let fits = |&column: &usize| {
+            let words = words(&row.text(column));
+            !words.is_empty() && words.iter().all(is_unit) && !row.cell(column).starts_with(b"#")
         };
-        row.filled().all(fits) && !words(&row.whole()).is_empty()
+        // Rigol puts its first time and its sample period among the units.
+        let is_rigol = ["sequence", "counter"].contains(&row.text(0).to_lowercase().as_str());
+        let has_no_number = row.filled().all(|column| row.number(column).is_none());
+        is_rigol || (has_no_number && 2 * row.filled().filter(fits).count() > row.filled().count())
     }
 
     /// Whether this line names a time or a line of the bus, or has units under it.
@@ -167,7 +174,9 @@ impl Lines {
         };
         let candidates = (self.list.unwrap_or(0)..data).filter(|&at| self.is_wide(at) && !self.is_units(at));
         candidates.filter(|&at| self.is_named(at) || is_wordy(at) || is_listed(at)).max_by_key(|&at| {
-            let fits = self.rows[at].width() == self.rows[data].width() || self.is_units(at + 1);
+            // Rigol's titles run on into settings, under which there are no cells.
+            let runs_on = self.is_units(at + 1) || self.rows[at].whole().contains("tInc");
+            let fits = runs_on || self.rows[at].width() == self.rows[data].width();
             (fits, self.is_named(at), is_wordy(at), at)
         })
     }
@@ -181,16 +190,7 @@ impl Lines {
         let data = self.data.unwrap_or(0);
         // After sigrok's comments there is nothing but data, however garbled.
         let first = self.list.and_then(|list| (list..data).find(|&at| self.rows[at].is_content()));
-        let head = self.head(None, first.unwrap_or(data));
-        // NumPy writes the titles as a comment.
-        let commented = head.preamble.last().filter(|row| row.bytes.starts_with(b"# ")).map(|comment| {
-            let mut titles = comment.clone();
-            titles.bytes.drain(..2);
-            titles.split(self.separator);
-            titles
-        });
-        let is_titles = |row: &Row| row.width() == self.rows[data].width() && !row.whole().contains(':');
-        Head { titles: commented.filter(is_titles), ..head }
+        self.head(None, first.unwrap_or(data))
     }
 
     fn head(&self, titles: Option<usize>, data: usize) -> Head {
@@ -202,6 +202,18 @@ impl Lines {
             first_rows: self.rows[data..].iter().filter(|row| row.is_content()).cloned().collect(),
             table: None,
             lines_before_data: data as u64,
+        }
+    }
+}
+
+/// NumPy writes the titles as a comment.
+fn uncomment_titles(row: &mut Row, width: usize, separator: u8) {
+    let mut titles = row.clone();
+    if titles.bytes.starts_with(b"# ") && !titles.bytes.contains(&b':') {
+        titles.bytes.drain(..2);
+        titles.split(separator);
+        if titles.width() == width {
+            *row = titles;
         }
     }
 }

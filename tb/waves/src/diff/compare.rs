@@ -33,7 +33,7 @@ pub fn diff(a: &Waveform, b: &Waveform, options: &DiffOptions) -> Result<DiffRep
     // A net has a name in every module that it passes through, and is compared once.
     let (mut links, mut link_of_nets) = (Vec::new(), FxHashMap::default());
     let mut link_of = |signals: Both<_>| {
-        *link_of_nets.entry(signals.0.map(|signal: &Signal| signal.net)).or_insert_with(|| {
+        *link_of_nets.entry(signals.0.map(|signal: &Signal| signal.values_of)).or_insert_with(|| {
             links.push(signals);
             links.len() - 1
         })

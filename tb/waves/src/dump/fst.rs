@@ -6,6 +6,7 @@ use fst_reader::{
 use wellen::{Hierarchy, SignalValueRef};
 
 use super::fst_blocks::Blocks;
+use super::fst_twins::first_twins;
 use super::hierarchy::{self, spell};
 use super::joined::Joiner;
 use crate::contents::Contents;
@@ -21,8 +22,14 @@ pub(crate) fn open(source: Source) -> Result<Contents> {
         check_aliases(&blocks.source)?;
         let header = wellen::viewers::read_header(blocks.source.reader()?, &Default::default());
         let hierarchy = header.map_err(damaged)?.hierarchy;
-        let signals = hierarchy::signals(&hierarchy)?;
-        let kinds = hierarchy.ground_signal_encodings().map(|net| net.map(hierarchy::kind_of)).collect();
+        let mut signals = hierarchy::signals(&hierarchy)?;
+        let kinds: Vec<_> =
+            hierarchy.ground_signal_encodings().map(|net| net.map(hierarchy::kind_of)).collect();
+        let twins = first_twins(&blocks, &kinds)?;
+        // A vector that `wellen` joined has no values of its own in the file.
+        for signal in signals.iter_mut().filter(|signal| kinds.get(signal.net).is_some_and(Option::is_some)) {
+            signal.values_of = twins[signal.net];
+        }
         Ok(Contents::dump(signals, blocks.tick, blocks.ticks, Fst { blocks, hierarchy, kinds }))
     })
 }

@@ -3,18 +3,21 @@
 //! The reader allocates what a file declares, and a failed allocation cannot be caught. A file is a row of
 //! blocks: a type byte, then a big-endian length that counts itself.
 
-use std::io::{Cursor, Read, SeekFrom};
+use std::io::{BufRead, Cursor, SeekFrom};
 
 use fst_reader::FstSignalValue;
 
+use super::fst_fields::Fields;
 use crate::error::{Result, bail};
 use crate::guard::damaged;
 use crate::signal::Net;
-use crate::source::{Input, Source};
+use crate::source::Source;
 use crate::time::Time;
 
 const HEADER: u8 = 0;
-const VALUES: [u8; 3] = [1, 5, 8];
+/// The kind of block of values that current writers use.
+const SHARED_VALUES: u8 = 8;
+const VALUES: [u8; 3] = [1, 5, SHARED_VALUES];
 const BLACKOUT: u8 = 2;
 const GEOMETRY: u8 = 3;
 const HIERARCHY: [u8; 2] = [4, 6];
@@ -45,8 +48,15 @@ pub(super) struct Blocks {
 
 #[derive(Default)]
 struct Found {
-    values: Vec<u64>,
+    values: Vec<ValueBlock>,
     geometry: Option<u64>,
+}
+
+struct ValueBlock {
+    kind: u8,
+    start: u64,
+    /// The start and the length of the index of its runs of changes.
+    index: (u64, u64),
 }
 
 impl Blocks {
@@ -74,6 +84,36 @@ impl Blocks {
         }
     }
 
+    pub(super) fn value_block_count(&self) -> usize {
+        self.found.values.len()
+    }
+
+    /// For each net, the net whose run of changes it has in this block, counted from 1, or 0 if it has none.
+    /// `None` for the older kinds of block.
+    pub(super) fn runs(&self, block: usize, nets: usize) -> Result<Option<Vec<u64>>> {
+        let ValueBlock { kind: SHARED_VALUES, index: (start, length), .. } = self.found.values[block] else {
+            return Ok(None);
+        };
+        let index = Fields(self.source.reader()?).at(start)?.unpack(length, length)?;
+        let mut index = Fields(Box::new(Cursor::new(index)));
+        let (mut runs, mut last_shared) = (Vec::with_capacity(nets), 0);
+        while runs.len() < nets && !index.0.fill_buf()?.is_empty() {
+            let (entry, bits) = index.varint_and_bits()?;
+            if entry & 1 == 0 {
+                runs.resize(runs.len() + (entry >> 1).min(nets as u64) as usize, 0);
+                continue;
+            }
+            // Positive is where a run of its own lies, negative another net, and zero that net again.
+            let signed = (entry << (64 - bits)) as i64 >> (65 - bits);
+            if signed < 0 {
+                last_shared = signed.unsigned_abs();
+            }
+            runs.push(if signed > 0 { runs.len() as u64 + 1 } else { last_shared });
+        }
+        runs.resize(nets, 0);
+        Ok(Some(runs))
+    }
+
     /// The values that were given before the first time step, such as parameters.
     ///
     /// They lead the first block, and `fst-reader` skips them if anything changes at that step.
@@ -88,12 +128,13 @@ impl Blocks {
         let real = if is_little_endian { f64::from_le_bytes } else { f64::from_be_bytes };
 
         let geometry = self.found.geometry.ok_or_else(|| damaged("it does not give its signals' widths"))?;
-        let (length, unpacked, nets) = (file.at(geometry)?.word()?, file.word()?, file.word()?);
+        let (length, unpacked, _all_nets) = (file.at(geometry)?.word()?, file.word()?, file.word()?);
         let widths = file.unpack(length.saturating_sub(3 * 8), unpacked)?;
         let mut widths = Fields(Box::new(Cursor::new(widths)));
 
-        let unpacked = file.at(self.found.values[0] + LEADING_WORDS)?.varint()?;
-        let (packed, _nets) = (file.varint()?, file.varint()?);
+        let unpacked = file.at(self.found.values[0].start + LEADING_WORDS)?.varint()?;
+        // Nets that were declared after the first time step have no initial value.
+        let (packed, nets) = (file.varint()?, file.varint()?);
         let values = file.unpack(packed, unpacked)?;
         let mut values = &values[..];
         for net in 0..nets as usize {
@@ -143,8 +184,8 @@ fn check_blocks(file: &mut Fields, file_length: u64) -> Result<Found> {
                 }
             }
             _ if VALUES.contains(&kind) => {
-                found.values.push(start + 1);
-                check_values(file, start + 1, end)?;
+                let index = check_values(file, start + 1, end)?;
+                found.values.push(ValueBlock { kind, start: start + 1, index });
             }
             _ => return Err(damaged(format!("the block at byte {start} is of unknown type {kind}"))),
         }
@@ -157,7 +198,9 @@ fn check_blocks(file: &mut Fields, file_length: u64) -> Result<Found> {
 }
 
 /// Four words and the initial values lead such a block. An index and the time steps close it.
-fn check_values(file: &mut Fields, start: u64, end: u64) -> Result<()> {
+///
+/// Returns the start and the length of the index.
+fn check_values(file: &mut Fields, start: u64, end: u64) -> Result<(u64, u64)> {
     const CLOSING_WORDS: u64 = 3 * 8;
     let length = end - start;
     at_most(LEADING_WORDS + CLOSING_WORDS, length)?;
@@ -173,7 +216,10 @@ fn check_values(file: &mut Fields, start: u64, end: u64) -> Result<()> {
     let time_steps = file.word()?;
     at_most(time_steps, length - LEADING_WORDS - CLOSING_WORDS)?;
     at_most(file.word()?, MAX_ITEMS)?;
-    at_most(file.at(end - CLOSING_WORDS - time_steps - 8)?.word()?, length)
+    let index_end = end - CLOSING_WORDS - time_steps - 8;
+    let index_length = file.at(index_end)?.word()?;
+    at_most(index_length, index_end - start)?;
+    Ok((index_end - index_length, index_length))
 }
 
 fn at_most(size: u64, limit: u64) -> Result<()> {
@@ -181,50 +227,4 @@ fn at_most(size: u64, limit: u64) -> Result<()> {
         return Err(damaged(format!("a block declares a size of {size}, and the limit is {limit}")));
     }
     Ok(())
-}
-
-struct Fields(Box<dyn Input>);
-
-impl Fields {
-    fn at(&mut self, offset: u64) -> Result<&mut Self> {
-        self.0.seek(SeekFrom::Start(offset))?;
-        Ok(self)
-    }
-
-    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let mut bytes = [0; N];
-        self.0.read_exact(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// Bytes that zlib has packed, unless that saved nothing.
-    fn unpack(&mut self, packed: u64, unpacked: u64) -> Result<Vec<u8>> {
-        let (mut input, mut bytes) = (self.0.by_ref().take(packed), Vec::new());
-        if packed == unpacked {
-            input.read_to_end(&mut bytes)?;
-        } else {
-            flate2::read::ZlibDecoder::new(input).take(unpacked).read_to_end(&mut bytes).map_err(damaged)?;
-        }
-        Ok(bytes)
-    }
-
-    fn byte(&mut self) -> Result<u8> {
-        self.bytes().map(u8::from_be_bytes)
-    }
-
-    fn word(&mut self) -> Result<u64> {
-        self.bytes().map(u64::from_be_bytes)
-    }
-
-    fn varint(&mut self) -> Result<u64> {
-        let mut value = 0;
-        for shift in (0..63).step_by(7) {
-            let byte = self.byte()?;
-            value |= u64::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
-                return Ok(value);
-            }
-        }
-        Err(damaged("a size is too long"))
-    }
 }

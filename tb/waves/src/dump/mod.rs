@@ -5,6 +5,8 @@
 
 pub(crate) mod fst;
 mod fst_blocks;
+mod fst_fields;
+mod fst_twins;
 pub(crate) mod ghw;
 mod hierarchy;
 mod joined;

@@ -77,7 +77,10 @@ fn rises(head: &Head, column: usize) -> bool {
 impl Clock {
     pub(super) fn find(head: &Head, options: &DecodeOptions) -> Result<Self> {
         let stated = head.setting("samplerate").filter(|_| options.sample_rate.is_none());
-        let stated = stated.map(|rate| rate.replace(',', ".").parse()).transpose();
+        // A spreadsheet may have put more cells after it.
+        let parse =
+            |rate: String| rate.split_inclusive("Hz").next().unwrap_or(&rate).replace(',', ".").parse();
+        let stated = stated.map(parse).transpose();
         // Other instruments state their rates in ways of their own, beside times that make them needless.
         let rate = options.sample_rate.or(stated.clone().unwrap_or_default());
         let pace = || match (options.sample_rate, rigol_steps(head), rate) {
@@ -100,6 +103,7 @@ impl Clock {
         };
         let title = head.titles.as_ref().map(|titles| titles.text(column)).unwrap_or_default();
         let sigrok = rate.and_then(|rate| Self::sigrok(head, column, rate));
+        let is_row_number = TimeTitle::of(&title).is_none() && (title.is_empty() || rate.is_some());
         let own_units =
             head.first_rows.iter().any(|row| row.number(column).is_none() && row.time(column, None).is_ok());
         match (scale, given_unit.or_else(|| horizontal_unit(head)), sigrok) {
@@ -119,7 +123,7 @@ impl Clock {
             (_, _, Some((clock, _))) if ["", "Time"].contains(&title.as_str()) || is_sigrok(head) => {
                 Ok(clock)
             }
-            _ if title.is_empty() && counts_rows(head, column) => Ok(Self::Samples { column, pace: pace()? }),
+            _ if is_row_number && counts_rows(head, column) => Ok(Self::Samples { column, pace: pace()? }),
             _ => {
                 let column = if title.is_empty() { format!("{}", column + 1) } else { quoted(&title) };
                 bail!(
@@ -196,6 +200,22 @@ fn is_sigrok(head: &Head) -> bool {
 /// Whether a column numbers the rows, as pandas has one do.
 fn counts_rows(head: &Head, column: usize) -> bool {
     numbers(head, column).windows(2).all(|pair| pair[1] - pair[0] == 1.0)
+}
+
+/// A column that goes from `0` to `2,500` and `2,510` may be grouped in thousands.
+pub(super) fn note_on_grouping(head: &Head, clock: Clock) -> Option<String> {
+    let Clock::Times { column, .. } = clock else { return None };
+    let cells = head.first_rows.iter().map(|row| row.text(column));
+    let (marked, whole): (Vec<_>, Vec<_>) = cells.partition(|cell| cell.contains([',', '.']));
+    let could_be_grouped = |cell: &String| {
+        cell.split_once([',', '.']).is_some_and(|(left, right)| !left.starts_with('0') && right.len() == 3)
+    };
+    let is_in_doubt = !whole.is_empty() && marked.iter().all(could_be_grouped);
+    let example = marked.iter().find(|cell| is_in_doubt && cell.ends_with('0'))?;
+    Some(format!(
+        "{} is read as a decimal fraction; if it is thousands, save it without grouping",
+        quoted(example)
+    ))
 }
 
 /// Tektronix has `Horizontal Units,s` among its settings.

@@ -55,6 +55,7 @@ pub(crate) fn open(source: Source, head: Head, options: &DecodeOptions) -> Resul
 
     let signals = signal::checked(channels.iter().map(|channel| channel.signal.clone()).collect())?;
     let mut notes = Vec::from_iter(head.note_on_heading());
+    notes.extend(clock::note_on_grouping(&head, clock));
     let period = clock.period().unwrap_or_else(|| {
         // The rate cannot move times that the file gives, but it tells how fine they are.
         if options.sample_rate.is_some() {

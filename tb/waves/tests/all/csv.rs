@@ -73,6 +73,7 @@ fn sample_numbers_need_a_rate_and_may_be_negative() {
 #[case::spreadsheet_error("Time [s],SCL,SDA\n#VALUE!,1,1", "capture:2: expected a time")]
 #[case::unknown_frame(&format!("{FRAMES}I2C,dat,1,0,true,,,0x01"), "capture:12: expected start, address")]
 #[case::no_rows("Time [s],SCL,SDA\n", "holds no samples")]
+#[case::no_packets(PACKETS.lines().next().unwrap(), "the table holds no rows")]
 #[case::prose("hello\n", "capture: the file is not a sigrok session")]
 #[case::ascii(&PACKETS.replace("0xE0", "p"), "capture:2: expected a byte, found `p`")]
 #[case::ascii_digits(&format!("{}\n0,0,9,4,Write,ACK", PACKETS.lines().next().unwrap()), "decimal or ASCII")]
@@ -112,4 +113,70 @@ fn an_address_that_could_be_either_is_noted() {
     assert_says(capture.notes.concat(), "give --address-bits 8");
     let options = DecodeOptions { address_bits: Some(AddressBits::Eight), ..Default::default() };
     assert_eq!(traffic(&decode(table, &options).unwrap()), "S 39W A 80 N P");
+}
+
+#[rstest]
+#[case::chip_only_if_shifted(0x72, &[0x39], "S 39W A P", "8-bit, since only then is the chip called")]
+#[case::chip_only_as_shown(0x72, &[0x70, 0x71, 0x72], "S 72W A P", "7-bit, since only then is the chip called")]
+#[case::reserved_as_shown(0x7c, &[], "S 3EW A P", "8-bit, since otherwise one is reserved")]
+#[case::reserved_if_shifted(0x0c, &[], "S 0CW A P", "7-bit, since otherwise one is reserved")]
+fn the_chip_and_the_reserved_addresses_settle_a_table_of_writes(
+    #[case] shown: u8,
+    #[case] chip: &[u8],
+    #[case] expected: &str,
+    #[case] note: &str,
+) {
+    let table = format!(
+        "Time [s],Analyzer Name,Decoded Protocol Result\n0.1,I2C,Setup Write to [{shown:#04x}] + ACK"
+    );
+    let capture =
+        decode(table, &DecodeOptions { expected_addresses: chip.into(), ..Default::default() }).unwrap();
+    assert_eq!(traffic(&capture), expected);
+    assert_says(capture.notes.concat(), note);
+}
+
+const RESULTS: &str = "Time [s],Analyzer Name,Decoded Protocol Result
+0.1,I2C,Setup Write to [0xE0] + ACK
+0.2,I2C,0x21 + ACK
+0.3,I2C,Setup Write to [0xE0] + ACK
+";
+
+#[rstest]
+#[case::result(&RESULTS.replacen("] + ACK", "] ACK", 1), "capture:2: expected a byte with its ACK")]
+#[case::direction(&RESULTS.replacen("Write", "Wrote", 1), "capture:2: expected the direction")]
+#[case::only_address(&RESULTS[..RESULTS.rfind("0.3").unwrap()].replace("] +", "]"), "capture:2: expected a byte")]
+#[case::frame(&FRAMES.replacen("\"data\",-0.1", "dtaa,-0.1", 1), "capture:2: expected start, address")]
+#[case::packet(&PACKETS.replacen("0xE0,0x00", "0xE0 0x00", 1), "capture:2: expected a byte")]
+fn a_garbled_first_row_of_a_table_is_an_error(#[case] table: &str, #[case] expected: &str) {
+    assert_says(decode(table, &Default::default()).unwrap_err(), expected);
+}
+
+#[test]
+fn rows_that_a_table_skips_are_noted() {
+    let notes = decode(FRAMES, &Default::default()).unwrap().notes;
+    assert_eq!(
+        notes,
+        [
+            "skipped 1 row of other analysers: Async Serial",
+            "skipped 1 byte whose address is not in the table"
+        ]
+    );
+}
+
+#[test]
+fn a_table_is_read_however_it_is_saved_again() {
+    for table in [FRAMES, PACKETS, RESULTS] {
+        let expected = lines(&decode(table, &Default::default()).unwrap());
+        let plain = table.replace('"', "").replace("hello,", "hello");
+        let quoted =
+            plain.lines().map(|line| format!("\"{}\"\r\n", line.replace(',', "\",\"").replace('.', ",")));
+        for copy in [
+            format!("\u{feff}Board 2, second try\n\n{table}"),
+            plain.replace(',', "\t"),
+            plain.replace(',', ";").replace('.', ",").replace("true", "TRUE"),
+            quoted.collect(),
+        ] {
+            assert_eq!(lines(&decode(&copy, &Default::default()).unwrap()), expected, "{copy}");
+        }
+    }
 }

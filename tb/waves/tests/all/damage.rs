@@ -7,6 +7,7 @@ use proptest::sample::Index;
 
 use crate::bus::{Bus, METADATA, READ_KEYS, zip};
 use crate::csv::{FRAMES, PACKETS};
+use crate::formats::{DSL_HEADER, GHW, dsl};
 use crate::support::{assert_says, compare, decode, ns, seeded, traffic};
 
 const VCD: &[u8] = include_bytes!("../data/bus.vcd");
@@ -25,7 +26,7 @@ fn fst_reads_like_the_vcd_it_came_from() {
 
 #[test]
 fn no_shorter_file_equals_the_whole() {
-    for whole in [VCD.trim_ascii_end(), FST, PACKED_FST] {
+    for whole in [VCD.trim_ascii_end(), FST, PACKED_FST, GHW] {
         for length in 0..whole.len() {
             let report = compare(whole, &whole[..length], &Default::default());
             assert!(!report.is_ok_and(|report| report.is_equal()), "{length} of {} bytes", whole.len());
@@ -48,6 +49,9 @@ fn sound_files() -> Vec<Vec<u8>> {
         timed.as_bytes(),
         seconds.as_bytes(),
         &session,
+        GHW,
+        &dsl(DSL_HEADER),
+        b"X,SCL,SDA,n[3:0],Start,Increment\nSequence,V,V,HEX,-1e-5,1e-6\n0,1,1,a\n1,1,0,b\n2,0,0,c\n",
     ]
     .map(<[u8]>::to_vec)
     .into()

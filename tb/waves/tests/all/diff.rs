@@ -202,3 +202,24 @@ fn reals_strings_and_events_are_compared() {
     let different = plain(&a, &vcd(signals, "#0 r1.25 a sRUN c #5 1d #9"));
     assert_says(different, "v 0s 1.5 1.25 1 state 0s \"IDLE\" \"RUN\" 1 go 7ns fires - 1");
 }
+
+#[test]
+fn every_name_of_a_net_that_differs_is_listed() {
+    let aliased = |values| vcd("tb.p tb.u.p tb.q", values).replace("1 c p", "1 a p");
+    let report = plain(&aliased("#0 0a 0d #5 1a #9"), &aliased("#0 0a 0d #6 1a #9"));
+    assert_says(report, "p 5ns 1 0 1 u.p 5ns 1 0 1 different: 2 of 3");
+}
+
+#[test]
+fn names_that_are_one_net_in_only_one_file_are_each_compared() {
+    let one_net = vcd("p q", "#0 0a #5 1a #9").replace("1 c q", "1 a q");
+    assert_says(plain(&one_net, &vcd("p q", "#0 0a 0c #5 1a #9")), "q 5ns 1 0 1 different: 1 of 2");
+}
+
+#[test]
+fn values_known_only_before_the_window_do_not_count_as_compared() {
+    let file = vcd("q", "#0 0a #10 xa #30");
+    let from = |from| DiffOptions { from: Some(ns(from)), dont_care: DontCare::Both, ..Default::default() };
+    assert_says(text(&file, &file, &from(9)), "equal");
+    assert_says(text(&file, &file, &from(10)), "error: nothing was compared");
+}

@@ -128,8 +128,9 @@ fn every_capture_and_its_exports_decode_as_in_sigrok() {
         check(&session, "sr");
         let channels = channels_to_export(&shown);
         // sigrok is slow at CSV, so a long capture is exported in the default layout only.
-        let timed = (number("Logic sample count: ") < 2_000_000).then_some("csv:time=true:label=channel");
-        for format in ["vcd", "csv"].into_iter().chain(timed) {
+        let timed = (number("Logic sample count: ") < 2_000_000)
+            .then_some(["csv:time=true:label=channel", "csv:label=off:trigger=true"]);
+        for format in ["vcd", "csv"].into_iter().chain(timed.into_iter().flatten()) {
             sigrok(&session, &["-C", &channels, "-O", format, "-o", export.to_str().unwrap()]);
             check(&export, format);
         }

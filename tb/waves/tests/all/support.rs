@@ -1,5 +1,6 @@
 //! Small waveforms and captures, and the tools that some tests need.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -48,13 +49,22 @@ pub fn assert_says(text: impl ToString, expected: &str) {
     assert!(squeezed.contains(expected), "expected `{expected}` in:\n{text}");
 }
 
-/// The files with this extension in the folder that `variable` names; none if it is not set.
+/// Says that the running test did nothing. It goes past the harness, which hides what a passing test prints.
+fn skip(reason: &str) {
+    let test = std::thread::current().name().unwrap_or("a test").to_owned();
+    std::io::stderr().write_all(format!("skipped {test}: {reason}\n").as_bytes()).unwrap();
+}
+
+/// The files with this extension in the folder that `variable` names, of which there must be some.
+/// If it is not set, there are none and the test says that it was skipped.
 pub fn files_in(variable: &str, extension: &str) -> Vec<PathBuf> {
     let Some(folder) = std::env::var_os(variable) else {
-        eprintln!("skipped: {variable} is not set");
+        skip(&format!("{variable} is not set"));
         return Vec::new();
     };
-    let all = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let all =
+        std::fs::read_dir(&folder).unwrap_or_else(|error| panic!("{variable}={}: {error}", folder.display()));
+    let all = all.map(|entry| entry.unwrap().path());
     let files: Vec<_> = all.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
     assert!(!files.is_empty(), "{variable} holds no .{extension} file");
     files
@@ -64,7 +74,7 @@ pub fn is_installed(tool: &str) -> bool {
     let installed = Command::new(tool).arg("--help").output().is_ok();
     if !installed {
         assert!(std::env::var("HT16_REQUIRE_TOOLS").as_deref() != Ok("1"), "{tool} is not installed");
-        eprintln!("skipped: {tool} is not installed");
+        skip(&format!("{tool} is not installed"));
     }
     installed
 }
