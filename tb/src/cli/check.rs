@@ -10,7 +10,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::Verdict;
-use crate::jobs::check::Check;
+use crate::jobs::check::{Check, Settings};
 use crate::outcome::{Outcome, Status};
 use crate::report::{self, OutDir, Style, terminal};
 
@@ -33,13 +33,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", default_value_t = Check::DEFAULT_SEED)]
     seed: u64,
     /// How many random sequences follow the directed ones [default: 200, or 60 for a clone without osc_en]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=Check::MAX_CASES))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=Settings::MAX_CASES))]
     cases: Option<u64>,
     /// Plays random sequences until this time is up, such as 90s, 20m or 8h
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "cases")]
     duration: Option<Duration>,
     /// How many threads to use [default: one for each processor]
-    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=Check::MAX_JOBS as i64))]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=Settings::MAX_JOBS as i64))]
     jobs: Option<u16>,
     /// Defines a Verilog macro; may be repeated
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
@@ -47,6 +47,9 @@ pub(crate) struct Args {
     /// Also compares every pin with the model on every tick
     #[arg(long)]
     exact: bool,
+    /// Stops at the first failure that no waiver accepts
+    #[arg(long)]
+    fail_fast: bool,
     /// Measures the clone's line and toggle coverage
     #[arg(long)]
     coverage: bool,
@@ -69,26 +72,32 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         Some((index, count)) => Path::new(DEFAULT_OUT).join(format!("shard-{index}-of-{count}")),
         None => DEFAULT_OUT.into(),
     });
-    let mut check = Check::new().seed(args.seed).exact(args.exact).out(&out);
-    check = args.targets.into_iter().fold(check, Check::target);
-    check = args.defines.into_iter().fold(check, Check::define);
-    check = args.cases.into_iter().fold(check, Check::cases);
-    check = args.jobs.into_iter().map(usize::from).fold(check, Check::jobs);
-    check.coverage = args.coverage;
-    check.duration = args.duration;
-    check.shard = args.shard;
-    check.only = args.only.map(|text| text.to_lowercase());
-    check.progress = true;
+    let mut settings = Settings {
+        targets: args.targets,
+        seed: args.seed,
+        cases: args.cases,
+        exact: args.exact,
+        defines: args.defines,
+        out: Some(out.clone()),
+        coverage: args.coverage,
+        fail_fast: args.fail_fast,
+        duration: args.duration,
+        shard: args.shard,
+        only: args.only.map(|text| text.to_lowercase()),
+        progress: true,
+        ..Settings::default()
+    };
+    settings.jobs = args.jobs.map_or(settings.jobs, usize::from);
 
     for signal in [SIGINT, SIGTERM] {
         // A second Ctrl-C quits at once. Supervisors send SIGTERM to a process and to its group, so that may repeat.
         let quit = (signal == SIGINT)
-            .then(|| flag::register_conditional_shutdown(signal, 2, Arc::clone(&check.stop)));
+            .then(|| flag::register_conditional_shutdown(signal, 2, Arc::clone(&settings.interrupt)));
         quit.transpose()
-            .and_then(|_| flag::register(signal, Arc::clone(&check.stop)))
+            .and_then(|_| flag::register(signal, Arc::clone(&settings.interrupt)))
             .map_err(|cause| Error::new(format_args!("cannot catch signals: {cause}")))?;
     }
-    conclude(&check.run()?.outcome, &out, args.json)
+    conclude(&Check(settings).run()?.outcome, &out, args.json)
 }
 
 /// Prints an outcome that was saved in `out`, and gives its verdict. A run that found nothing, but did not check

@@ -23,5 +23,5 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
-    conclude(&crate::jobs::check::merge(&args.shards, &args.out)?.outcome, &args.out, args.json)
+    conclude(&crate::jobs::check::merge(&args.shards, &args.out)?, &args.out, args.json)
 }

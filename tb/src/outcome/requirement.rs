@@ -81,11 +81,11 @@ impl RequirementOutcome {
 
 fn applies(config: &Config, aux_mask: u32, requirement: &Requirement) -> bool {
     let has = |role| matches!(role, PortRole::Aux { shift } if aux_mask >> shift & 1 == 1);
-    match requirement.needs {
+    let has_port = match requirement.needs {
         Needs::AnyPort(names) => {
             config.chip.ports.iter().any(|port| names.contains(&port.name) && has(port.role))
         }
-        Needs::Straps => !config.pinout().straps.is_empty(),
-        Needs::Nothing => true,
-    }
+        _ => true,
+    };
+    has_port && config.applies(requirement)
 }

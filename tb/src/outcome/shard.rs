@@ -21,24 +21,54 @@ pub(crate) struct ShardTarget {
     pub run_options: String,
     /// The case that gave each of the target's notes; none for calibration.
     pub note_cases: Vec<Option<u64>>,
+    /// How many directed cases the whole run has.
+    #[serde(default)]
+    pub planned_cases: Option<u64>,
     /// Every suspect, reported or not.
     pub findings: Vec<Finding>,
     pub lcov: Option<String>,
 }
 
-/// The lowest-numbered case that failed in one way, before shrinking.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A check that failed in a case, before shrinking.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Suspect {
-    /// The check that failed, and the requirement that the whole case blames.
+    /// The check that failed, and the requirement that the scoreboard suspected.
     pub symptom: String,
     pub blamed: String,
     pub case: u64,
     pub directed: bool,
+    /// The case's rank; without one, its number.
+    #[serde(default)]
+    pub rank: Option<u64>,
+    /// How many suspects the case had before it.
+    #[serde(default)]
+    pub place: u32,
+    /// Whether the case was played without the features that are waived.
+    #[serde(default)]
+    pub spared: bool,
+}
+
+impl Suspect {
+    /// Of the suspects of one kind, only the first is looked into.
+    pub fn kind(&self) -> (&str, &str, bool) {
+        (&self.symptom, &self.blamed, self.spared)
+    }
+
+    /// Orders the suspects of a target.
+    pub fn turn(&self) -> (u64, u32) {
+        (self.rank.unwrap_or(self.case), self.place)
+    }
 }
 
 /// A suspect, and what it shrank to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Finding {
     pub suspect: Suspect,
+    /// The requirement that was blamed before shrinking, if that is known.
+    #[serde(default)]
+    pub cause: Option<String>,
+    /// What follows the target's own `run_options` in the command that repeats it.
+    #[serde(default)]
+    pub run_options: String,
     pub failure: FailureOutcome,
 }

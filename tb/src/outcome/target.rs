@@ -1,6 +1,6 @@
 //! The result for one design, and how it is graded.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ht16_base::time::Ps;
 use ht16_models::description::{Config, Rule};
@@ -148,13 +148,20 @@ impl TargetOutcome {
         }
     }
 
+    /// Takes how often each requirement was checked.
+    pub fn count(&mut self, hits: &BTreeMap<Rule, u64>) {
+        for requirement in &mut self.requirements {
+            requirement.hits =
+                hits.iter().find(|(rule, _)| rule.0 == requirement.id).map_or(0, |(_, hits)| *hits);
+        }
+    }
+
     /// Takes the hits, bins, notes and compared share from a scoreboard's coverage.
     pub fn cover(&mut self, config: &Config, coverage: &FunctionalCoverage) {
+        self.count(&coverage.hits);
         let planned = planned_bins(config);
         for requirement in &mut self.requirements {
             let is_it = |rule: Rule| rule.0 == requirement.id;
-            requirement.hits =
-                coverage.hits.iter().find(|(rule, _)| is_it(**rule)).map_or(0, |(_, hits)| *hits);
             if requirement.status != RequirementStatus::NotApplicable {
                 let own = || planned.iter().filter(|bin| is_it(bin.rule));
                 let names = |filled| -> BTreeSet<_> {

@@ -1,7 +1,7 @@
 //! Measures the bundled clones at their pins, against figures copied from the datasheets.
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use ht16_base::time::{MS, Ps, SECOND};
 use ht16_models::description::{CHIPS, Config, View};
@@ -11,11 +11,13 @@ use ht16_scoreboard::{FrameFinder, PanelMonitor, share_of_supply};
 use ht16_stimulus::sequence::Sequence;
 use rstest::rstest;
 
+use super::testbench::Testbench;
+use super::variant::Variant;
 use crate::env::{Bench, Observer, Play, Rate, Sample};
-use crate::jobs::check::{Testbench, Variant};
 
 fn bench(name: &str) -> &'static Bench {
-    static BENCHES: [OnceLock<Bench>; 4] = [const { OnceLock::new() }; 4];
+    static BENCHES: LazyLock<Vec<OnceLock<Bench>>> =
+        LazyLock::new(|| CHIPS.iter().map(|_| OnceLock::new()).collect());
     let index = CHIPS.iter().position(|chip| chip.name == name).unwrap();
     let variant = || Variant::bundled(&Config::new(CHIPS[index])).unwrap();
     BENCHES[index].get_or_init(|| Testbench::build(variant(), &[], true, false).unwrap().bench)

@@ -1,14 +1,18 @@
 //! Joins the results of a run's shards into those of the whole run.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use ht16_base::{Error, files};
 use ht16_sim::Coverage;
 
-use super::{Report, assemble, run_command, select};
-use crate::outcome::{FailureOutcome, NoteOutcome, Outcome, PROGRAM, ShardData, Status, TargetOutcome};
+use super::repeat::run_command;
+use super::select;
+use crate::outcome::{
+    ComparedOutcome, FailureOutcome, NoteOutcome, Outcome, PROGRAM, ShardData, Status, Suspect, TargetOutcome,
+};
 use crate::report::{OutDir, RESULTS, is_own_file, read_results};
 
 /// How many missing shards an error names.
@@ -24,7 +28,7 @@ struct Shard {
 }
 
 /// Merges shards, each given as its output folder or its `results.json`, and saves the reports in `out`.
-pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
+pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Outcome, Error> {
     let results = |input: &PathBuf| if input.is_dir() { input.join(RESULTS) } else { input.clone() };
     let paths: Vec<_> = inputs.iter().map(results).collect();
     let overwritten = out.join(RESULTS).canonicalize().ok();
@@ -59,9 +63,11 @@ pub(crate) fn merge(inputs: &[PathBuf], out: &Path) -> Result<Report, Error> {
         for_merge: None,
         ..first.outcome
     };
-    assemble::lcov(&coverages).iter().try_for_each(|lcov| folder.save_lcov(lcov))?;
+    let mut sum = None;
+    coverages.iter().flatten().for_each(|coverage| sum.get_or_insert_with(Coverage::default).add(coverage));
+    sum.iter().try_for_each(|sum| folder.save_lcov(&sum.to_lcov()))?;
     folder.save(&outcome)?;
-    Ok(Report { outcome })
+    Ok(outcome)
 }
 
 impl Shard {
@@ -77,7 +83,8 @@ impl Shard {
             && !outcome.targets.is_empty()
             && data.targets.len() == outcome.targets.len()
             && outcome.targets.iter().zip(&data.targets).all(|(target, part)| {
-                let findings_kept = part.findings.is_empty() == target.failures.is_empty();
+                let findings_kept =
+                    part.findings.is_empty() == (target.failures.is_empty() && target.waived.is_empty());
                 findings_kept && part.note_cases.len() == target.notes.len()
             });
         if !whole {
@@ -107,11 +114,18 @@ impl Shard {
         for (target, part) in self.outcome.targets.iter().zip(&self.data.targets) {
             let of = |what: &str| format!("{what} of {}", target.target);
             let ids: Vec<_> = target.requirements.iter().map(|requirement| requirement.id.as_str()).collect();
+            let waivers: Vec<_> = target.waivers.iter().map(|waiver| waiver.pattern.as_str()).collect();
             identity.extend([
                 (of("coverage"), if part.lcov.is_some() { "measured" } else { "not measured" }.to_owned()),
                 (of("the judge"), target.judges.join(" and ")),
                 (of("the hash of the sources"), target.source_hash.clone()),
                 (of("the list of requirements"), ids.join(", ")),
+                (of("the list of waivers"), format!("[{}]", waivers.join(", "))),
+                (of("the list of omissions"), format!("[{}]", target.omits.join(", "))),
+                (
+                    of("the number of directed cases"),
+                    part.planned_cases.map_or("not given".to_owned(), |cases| cases.to_string()),
+                ),
             ]);
         }
         identity
@@ -182,19 +196,6 @@ fn merge_target(shards: &[Shard], at: usize, out: &Path) -> Result<(TargetOutcom
         coverage.get_or_insert_with(Coverage::default).add(&part);
     }
 
-    let mut failures = select::reported(parts().flat_map(|part| &part.findings).collect());
-    for failure in &mut failures {
-        let source = shards
-            .iter()
-            .zip(parts())
-            .find(|(_, part)| part.findings.iter().any(|found| found.failure.case == failure.case));
-        let Some((shard, part)) = source else { continue };
-        shard.copy_files(failure, out)?;
-        if let Some(name) = failure.files.iter().find(|name| name.ends_with(".seq")) {
-            failure.repeat = run_command(&out.join(name), &part.run_options);
-        }
-    }
-
     let mut notes = BTreeMap::<&str, (Option<u64>, &NoteOutcome)>::new();
     for (&case, note) in
         targets().zip(parts()).flat_map(|(target, part)| part.note_cases.iter().zip(&target.notes))
@@ -211,13 +212,57 @@ fn merge_target(shards: &[Shard], at: usize, out: &Path) -> Result<(TargetOutcom
         failed_cases: sum(&|target| target.failed_cases),
         simulated_ns: sum(&|target| target.simulated_ns),
         notes: notes.into_values().map(|(_, note)| note.clone()).collect(),
-        failures,
+        compared: targets().filter_map(|target| target.compared).reduce(add_compared),
+        failures: merge_failures(shards, at, out)?,
+        waived: Vec::new(),
         coverage: coverage.as_ref().map(Into::into),
         ..shards[0].outcome.targets[at].clone()
     };
     for (index, requirement) in merged.requirements.iter_mut().enumerate() {
         requirement.hits = sum(&|target| target.requirements.get(index).map_or(0, |found| found.hits));
+        let filled =
+            targets().filter_map(|target| target.requirements.get(index)).flat_map(|found| &found.bins);
+        requirement.bins.extend(filled.cloned());
+        requirement.holes.retain(|hole| !requirement.bins.contains(hole));
     }
     merged.conclude();
     Ok((merged, coverage))
+}
+
+fn add_compared(one: ComparedOutcome, other: ComparedOutcome) -> ComparedOutcome {
+    let add = |a: (u64, u64), b: (u64, u64)| (a.0.saturating_add(b.0), a.1.saturating_add(b.1));
+    ComparedOutcome {
+        time_ns: add(one.time_ns, other.time_ns),
+        answer_bits: add(one.answer_bits, other.answer_bits),
+    }
+}
+
+/// The failures that the whole run would have reported, with their files copied into `out`.
+fn merge_failures(shards: &[Shard], at: usize, out: &Path) -> Result<Vec<FailureOutcome>, Error> {
+    let findings = || {
+        shards
+            .iter()
+            .flat_map(|shard| shard.data.targets[at].findings.iter().map(move |finding| (shard, finding)))
+    };
+    let of = |suspect: &Suspect| {
+        findings()
+            .find(|(_, finding)| std::ptr::eq(&finding.suspect, suspect))
+            .expect("it is one of these findings")
+    };
+    let Ok(chosen) = select::choose::<Infallible>(
+        findings().map(|(_, finding)| &finding.suspect).collect(),
+        |id| shards[0].outcome.targets[at].waiver(id).is_some(),
+        |suspect| Ok(of(suspect).1.cause.as_ref().unwrap_or(&of(suspect).1.failure.requirement).clone()),
+        |suspect| Ok(of(suspect).1.failure.requirement.clone()),
+    );
+    let copied = chosen.into_iter().map(of).map(|(shard, finding)| {
+        let mut failure = finding.failure.clone();
+        shard.copy_files(&mut failure, out)?;
+        if let Some(name) = failure.files.iter().find(|name| name.ends_with(".seq")) {
+            let options = format!("{}{}", shard.data.targets[at].run_options, finding.run_options);
+            failure.repeat = run_command(&out.join(name), &options);
+        }
+        Ok(failure)
+    });
+    copied.collect()
 }

@@ -1,45 +1,33 @@
-//! One line of progress, on a terminal only.
+//! What the user sees while a check runs: a line of progress on a terminal, and each failure as it is found.
 
-use std::io::{IsTerminal, Write, stderr};
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::borrow::Cow;
+use std::io::{Write, stderr};
 
-use super::pool::lock;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-const REDRAW: Duration = Duration::from_millis(100);
-const CLEAR_LINE: &str = "\r\x1b[K";
+use crate::outcome::FailureOutcome;
+use crate::report::{Style, terminal};
 
 /// The line is wiped when this is dropped.
-pub(super) struct Progress {
-    /// When the line was last drawn, if there is one.
-    drawn: Option<Mutex<Instant>>,
-}
+pub(super) struct Progress(Option<ProgressBar>);
 
 impl Progress {
     pub fn new(wanted: bool) -> Self {
-        let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        Self { drawn: (wanted && stderr().is_terminal() && !dumb).then(|| Mutex::new(Instant::now())) }
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        Self(wanted.then(|| ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)))
     }
 
-    pub fn show(&self, text: &str) {
-        if self.drawn.is_some() {
+    pub fn show(&self, text: impl Into<Cow<'static, str>>) {
+        if let Some(line) = &self.0 {
+            line.set_message(text);
+        }
+    }
+
+    pub fn announce(&self, failure: &FailureOutcome, place: &str) {
+        if let Some(line) = &self.0 {
+            let notice = terminal::notice(failure, place, Style::for_stream(&stderr()));
             // A terminal that has gone away must not end the run.
-            let _ = write!(stderr(), "{CLEAR_LINE}{text}");
+            let _ = line.suspend(|| writeln!(stderr(), "{notice}"));
         }
-    }
-
-    /// As `show`, but only now and then.
-    pub fn update(&self, text: impl FnOnce() -> String) {
-        let Some(mut drawn) = self.drawn.as_ref().map(lock) else { return };
-        if drawn.elapsed() >= REDRAW {
-            *drawn = Instant::now();
-            self.show(&text());
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.show("");
     }
 }

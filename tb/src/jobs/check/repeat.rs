@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// What `run` needs beyond the file, to play it as `check` did: nothing, or words that begin with a space.
-pub(crate) fn run_options(manifest: Option<&Path>, defines: &[String], exact: bool) -> String {
+pub(super) fn run_options(manifest: Option<&Path>, defines: &[String], exact: bool) -> String {
     let clone = manifest.map(|path| format!(" --clone {}", path_word(path)));
     let defines = defines.iter().map(|define| format!(" --define {}", shell_word(define)));
     let exact = (exact && manifest.is_some()).then(|| " --exact".to_owned());
@@ -14,12 +14,17 @@ pub(crate) fn run_command(file: &Path, options: &str) -> String {
     format!("ht16-cosim run {}{options}", path_word(file))
 }
 
-fn path_word(path: &Path) -> String {
+/// What `run` needs to play on past the failures of these checks.
+pub(super) fn past_options(ids: &[String]) -> String {
+    ids.iter().map(|id| format!(" --past {}", shell_word(id))).collect()
+}
+
+pub(crate) fn path_word(path: &Path) -> String {
     let text = path.to_string_lossy();
     shell_word(&format!("{}{text}", if text.starts_with('-') { "./" } else { "" }))
 }
 
-fn shell_word(text: &str) -> String {
+pub(crate) fn shell_word(text: &str) -> String {
     let plain = |c: char| c.is_ascii_alphanumeric() || "/._-+=:,@".contains(c);
     if text.chars().all(plain) && !text.is_empty() && !text.starts_with('=') {
         text.to_owned()

@@ -1,108 +1,111 @@
-//! Which failing cases are worth shrinking, and which of the results are reported.
+//! Which suspects are reported.
 //!
-//! One fault fails many cases, and until they are shrunk each blames whatever unusual thing it happened to do. `check`
-//! and `merge` both choose by these rules, so that they choose alike.
+//! One fault fails many cases, each of which suspects whatever unusual thing it happened to do. `check` and `merge` both
+//! choose by these rules, so that they choose alike.
 
 use std::collections::BTreeMap;
 
-use crate::outcome::{FailureOutcome, Finding, Suspect};
+use crate::outcome::Suspect;
 
-/// After this many random cases in a row that shrink to nothing new, the rest with that symptom are left.
-const MOST_REPEATS: usize = 2;
-
-/// Groups suspects by symptom, each group with the plain failure first and then in the order of the cases.
-pub(super) fn by_symptom<T>(suspects: Vec<T>, suspect: impl Fn(&T) -> &Suspect) -> Vec<Vec<T>> {
-    let mut groups = BTreeMap::<String, Vec<T>>::new();
-    for item in suspects {
-        groups.entry(suspect(&item).symptom.clone()).or_default().push(item);
-    }
-    let rank = |suspect: &Suspect| (suspect.blamed != suspect.symptom, suspect.case);
-    groups.values_mut().for_each(|group| group.sort_by_key(|item| rank(suspect(item))));
-    groups.into_values().collect()
-}
-
-/// Goes through the suspects of one symptom.
+/// The requirements that have been found broken, each with the turn of the first suspect that showed it.
 #[derive(Default)]
-pub(super) struct Inquiry {
-    found: Vec<String>,
-    repeats: usize,
-}
+pub(super) struct Broken(BTreeMap<String, (u64, u32)>);
 
-impl Inquiry {
-    /// Whether a suspect may still show something new. None can once the symptom has shown with nothing unusual done.
-    pub fn wants(&self, suspect: &Suspect) -> bool {
-        let explained = self.found.contains(&suspect.symptom) || self.found.contains(&suspect.blamed);
-        !explained && (suspect.directed || self.repeats < MOST_REPEATS)
+impl Broken {
+    /// Whether an earlier suspect has shown this requirement to be broken.
+    pub fn is_known(&self, id: &str, suspect: &Suspect) -> bool {
+        self.0.get(id).is_some_and(|&turn| turn < suspect.turn())
     }
 
-    /// Takes note of the requirement that a suspect broke, once shrunk.
-    pub fn learn(&mut self, suspect: &Suspect, requirement: &str) {
-        if self.found.iter().any(|found| found == requirement) {
-            self.repeats += usize::from(!suspect.directed);
-        } else {
-            self.found.push(requirement.to_owned());
-            self.repeats = 0;
+    /// Whether a suspect has nothing to add: its check is known to fail with nothing unusual done. That does not go for
+    /// a waived check, behind which no other fault may hide.
+    pub fn explains(&self, suspect: &Suspect, waives: impl Fn(&str) -> bool) -> bool {
+        self.is_known(&suspect.symptom, suspect) && !waives(&suspect.symptom)
+    }
+
+    /// Says whether this is the first suspect to show it.
+    pub fn learn(&mut self, id: &str, suspect: &Suspect) -> bool {
+        let first = self.0.entry(id.to_owned()).or_insert(suspect.turn());
+        *first = suspect.turn().min(*first);
+        *first == suspect.turn()
+    }
+}
+
+/// One suspect for each broken requirement.
+///
+/// `blamed` gives the requirement that a suspect breaks, and `shrunk` the one that it breaks once shrunk. Both are dear,
+/// and are asked only where the answer matters.
+pub(super) fn choose<'a, E>(
+    mut suspects: Vec<&'a Suspect>,
+    waives: impl Fn(&str) -> bool,
+    mut blamed: impl FnMut(&Suspect) -> Result<String, E>,
+    mut shrunk: impl FnMut(&Suspect) -> Result<String, E>,
+) -> Result<Vec<&'a Suspect>, E> {
+    suspects.sort_by_key(|suspect| (suspect.kind(), suspect.turn()));
+    suspects.dedup_by_key(|suspect| suspect.kind());
+    suspects.sort_by_key(|suspect| suspect.turn());
+    let (mut broken, mut chosen) = (Broken::default(), Vec::new());
+    for suspect in suspects {
+        if !broken.explains(suspect, &waives)
+            && !broken.is_known(&blamed(suspect)?, suspect)
+            && broken.learn(&shrunk(suspect)?, suspect)
+        {
+            chosen.push(suspect);
         }
     }
-}
-
-/// The shortest failure of each requirement, in the order of their cases.
-pub(super) fn one_each<T>(mut found: Vec<T>, failure: impl Fn(&T) -> &FailureOutcome) -> Vec<T> {
-    found.sort_by_cached_key(|item| {
-        let failure = failure(item);
-        (failure.requirement.clone(), failure.steps, failure.case)
-    });
-    found.dedup_by(|later, earlier| failure(later).requirement == failure(earlier).requirement);
-    found.sort_by_key(|item| failure(item).case);
-    found
-}
-
-/// What a run would report that had played the cases of all these findings, each of which has been shrunk already.
-pub(super) fn reported(mut findings: Vec<&Finding>) -> Vec<FailureOutcome> {
-    findings.sort_by_key(|Finding { suspect, .. }| (&suspect.symptom, &suspect.blamed, suspect.case));
-    findings.dedup_by_key(|Finding { suspect, .. }| (&suspect.symptom, &suspect.blamed));
-    let mut failures = Vec::new();
-    for group in by_symptom(findings, |finding| &finding.suspect) {
-        let mut inquiry = Inquiry::default();
-        for Finding { suspect, failure } in group {
-            if inquiry.wants(suspect) {
-                inquiry.learn(suspect, &failure.requirement);
-                failures.push(failure.clone());
-            }
-        }
-    }
-    one_each(failures, |failure| failure)
+    Ok(chosen)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::convert::Infallible;
+
     use super::*;
 
-    /// The cases that get shrunk, of suspects given as their blame before and after shrinking.
-    fn shrunk(directed: bool, blames: &[(&str, &str)]) -> Vec<u64> {
-        let suspect =
-            |case, blamed: &str| Suspect { symptom: "plain".into(), blamed: blamed.into(), case, directed };
-        let suspects =
-            (0..).zip(blames).map(|(case, &(before, after))| (suspect(case, before), after)).collect();
-        let mut inquiry = Inquiry::default();
-        let mut group = by_symptom(suspects, |(suspect, _)| suspect).remove(0);
-        group.retain(|(suspect, after)| {
-            inquiry.wants(suspect).then(|| inquiry.learn(suspect, after)).is_some()
-        });
-        group.iter().map(|(suspect, _)| suspect.case).collect()
+    /// The cases that get shrunk, and those that are chosen. Each is given as the suspicion of its failure of the check
+    /// `plain`, and the blame before and after shrinking.
+    fn inquiry(waived: &str, cases: &[[&str; 3]]) -> (Vec<u64>, Vec<u64>) {
+        let suspect = |(case, [suspicion, ..]): (u64, &[&str; 3])| Suspect {
+            symptom: "plain".into(),
+            blamed: (*suspicion).into(),
+            case,
+            ..Suspect::default()
+        };
+        let suspects: Vec<_> = (0..).zip(cases).map(suspect).collect();
+        let mut shrunk = Vec::new();
+        let Ok(chosen) = choose::<Infallible>(
+            suspects.iter().rev().collect(),
+            |id| id == waived,
+            |suspect| Ok(cases[suspect.case as usize][1].into()),
+            |suspect| {
+                shrunk.push(suspect.case);
+                Ok(cases[suspect.case as usize][2].into())
+            },
+        );
+        (shrunk, chosen.iter().map(|suspect| suspect.case).collect())
     }
 
     #[test]
-    fn a_plain_failure_explains_all_with_its_symptom() {
-        assert_eq!(shrunk(true, &[("spike", "spike"), ("plain", "plain"), ("cut", "cut")]), [1]);
-        assert_eq!(shrunk(true, &[("spike", "plain"), ("cut", "cut")]), [0]);
+    fn a_plain_failure_explains_all_with_its_symptom_unless_it_is_waived() {
+        let cases = [["spike", "plain", "plain"], ["cut", "cut", "cut"]];
+        assert_eq!(inquiry("", &cases), (vec![0], vec![0]));
+        assert_eq!(inquiry("plain", &cases), (vec![0, 1], vec![0, 1]));
     }
 
     #[test]
-    fn random_cases_are_left_once_they_repeat_but_directed_ones_never() {
-        let blames =
-            [("spike", "wrap"), ("wrap", "wrap"), ("cut", "wrap"), ("slow", "wrap"), ("hold", "hold")];
-        assert_eq!(shrunk(false, &blames), [0, 2, 3]);
-        assert_eq!(shrunk(true, &blames), [0, 2, 3, 4]);
+    fn each_cause_is_shrunk_once() {
+        let cases = [
+            ["spike", "wrap", "wrap"],
+            ["wrap", "wrap", "wrap"],
+            ["cut", "wrap", "wrap"],
+            ["hold", "hold", "hold"],
+        ];
+        assert_eq!(inquiry("", &cases), (vec![0, 3], vec![0, 3]));
+    }
+
+    #[test]
+    fn a_blame_that_shrinking_takes_back_is_tried_again() {
+        let cases = [["spike", "cut", "wrap"], ["slow", "hold", "wrap"], ["cut", "cut", "cut"]];
+        assert_eq!(inquiry("", &cases), (vec![0, 1, 2], vec![0, 2]));
     }
 }

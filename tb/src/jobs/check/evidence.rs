@@ -1,0 +1,220 @@
+//! A sequence in which a check fails, and the experiments that find the requirement to blame and make it short.
+
+use ht16_base::time::{Ps, SECOND, US};
+use ht16_i2c::Answer;
+use ht16_models::description::Rule;
+use ht16_scoreboard::oddity;
+use ht16_stimulus::random::{self, Budget};
+use ht16_stimulus::sequence::{Sequence, Step};
+
+use super::features;
+use crate::env::{Bench, Failure, Play, Played, Rate};
+
+const FAST_FORWARD_BUDGET: Budget = Budget { plays: 400, simulated: 30 * SECOND };
+const TRUE_RATE_BUDGET: Budget = Budget { plays: 300, simulated: 5 * SECOND };
+const HANG_BUDGET: Budget = Budget { plays: 6, ..TRUE_RATE_BUDGET };
+/// More than there are features to take out.
+const MOST_FEATURES: usize = 40;
+/// A delay that moves all that follows to another clock of another tick.
+const NUDGE: Ps = 47 * US;
+
+/// A check that failed in a play, and the requirement that the scoreboard suspected.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Symptom {
+    pub check: Rule,
+    pub suspicion: Rule,
+}
+
+/// The checks that play went on past, in the order in which they first failed.
+pub(super) fn played_past(played: &Played) -> impl Iterator<Item = Symptom> + '_ {
+    played.failed_again.iter().map(|&check| Symptom { check, suspicion: check })
+}
+
+/// Whether the simulator had to be stopped by its watchdog.
+pub(super) fn is_hang(failure: &Failure) -> bool {
+    failure.symptom == Rule::SIMULATION_RUNS && failure.seen.contains("the design hangs")
+}
+
+#[derive(Clone)]
+pub(super) struct Evidence<'a> {
+    pub bench: &'a Bench,
+    /// Every check but the one that fails.
+    others: Vec<Rule>,
+    pub rate: Rate,
+    /// Whether the values written in the sequence hold up to the failure. `run` compares them, so it is best if they do.
+    expectations: bool,
+    /// It ends with the step that fails.
+    pub sequence: Sequence,
+    pub failure: Failure,
+    /// The checks that fail before it.
+    pub after: Vec<Rule>,
+    /// What the design printed.
+    pub output: String,
+}
+
+impl<'a> Evidence<'a> {
+    /// Plays `sequence` up to the failure of `symptom`, going on past the other `checks`.
+    pub fn find(
+        bench: &'a Bench,
+        checks: &[Rule],
+        symptom: Rule,
+        sequence: &Sequence,
+        how: &Play,
+    ) -> Option<Self> {
+        let others: Vec<_> = checks.iter().copied().filter(|&check| check != symptom).collect();
+        let bare = without_expected_values(sequence);
+        // A written value holds only after the very steps that lead to it.
+        let skipped = if symptom == Rule::SEQUENCE_EXPECT { 2 } else { 0 };
+        let ways = [(&bare, true), (&bare, false), (sequence, how.expectations)];
+        ways.into_iter().skip(skipped).find_map(|(sequence, expectations)| {
+            let how = Play { rate: how.rate, expectations, known: &others, ..Play::default() };
+            Self::of(bench, sequence, &how).filter(|found| found.failure.symptom == symptom)
+        })
+    }
+
+    fn of(bench: &'a Bench, sequence: &Sequence, how: &Play) -> Option<Self> {
+        let played = bench.play(sequence, how, None);
+        let after = played_past(&played).map(|symptom| symptom.check).collect();
+        let failure = played.failure?;
+        let steps = sequence.steps.iter().take(failure.step.saturating_add(1)).cloned().collect();
+        Some(Self {
+            bench,
+            others: how.known.to_vec(),
+            rate: how.rate,
+            expectations: how.expectations,
+            sequence: Sequence { steps, ..*sequence },
+            failure,
+            after,
+            output: played.output,
+        })
+    }
+
+    /// How it is played.
+    pub fn how(&self) -> Play<'_> {
+        Play { rate: self.rate, expectations: self.expectations, known: &self.others, ..Play::default() }
+    }
+
+    /// The same failure in another sequence, or played another way.
+    fn again(&self, sequence: &Sequence, how: &Play) -> Option<Self> {
+        Self::of(self.bench, sequence, how).filter(|found| found.failure.symptom == self.failure.symptom)
+    }
+
+    /// The same failure in a changed sequence, which gets as long to show it, and some frames more.
+    fn in_changed(&self, changed: Sequence) -> Option<Self> {
+        let found = self.again(&self.padded(changed), &Play { expectations: false, ..self.how() })?;
+        Some(Self { expectations: self.expectations, ..found })
+    }
+
+    fn padded(&self, mut changed: Sequence) -> Sequence {
+        let lost = self.sequence.nominal_duration().saturating_sub(changed.nominal_duration());
+        changed.steps.extend((lost > 0).then(|| Step::Wait(lost.next_multiple_of(10 * US))));
+        changed.steps.push(Step::Settle);
+        changed
+    }
+
+    pub fn at_true_rate(&self) -> Option<Self> {
+        match self.rate {
+            Rate::True => Some(self.clone()),
+            _ => self.again(&self.sequence, &Play { rate: Rate::True, ..self.how() }),
+        }
+    }
+
+    /// Takes out each suspected feature that the failure does not need. Gives what is left, and the requirement to blame:
+    /// a feature without which the failure goes away, or else the check that failed.
+    pub fn blame(mut self) -> (Self, Rule) {
+        if let Some(renamed) = self.without_reset() {
+            self = renamed;
+        }
+        for _ in 0..MOST_FEATURES {
+            let Failure { symptom, rule: suspicion, .. } = self.failure;
+            let Some(plain) = features::without(suspicion, &self.sequence).filter(|_| suspicion != symptom)
+            else {
+                break;
+            };
+            let differs = self.sequence.steps.iter().zip(&plain.steps).take_while(|(a, b)| a == b).count();
+            match self.in_changed(plain) {
+                Some(plainer) => self = plainer,
+                None if self.survives_a_delay(differs) => return (self, suspicion),
+                None => break,
+            }
+        }
+        let symptom = self.failure.symptom;
+        (self, symptom)
+    }
+
+    /// Taking a feature out moves what follows it. A race that any such move would miss is not the feature's doing.
+    fn survives_a_delay(&self, step: usize) -> bool {
+        let steps = &self.sequence.steps;
+        let holds_bus = |step: &Step| matches!(step, Step::Transfer(transfer) if transfer.keep_bus);
+        let idle =
+            steps[..step.min(steps.len())].iter().rposition(|step| !holds_bus(step)).map_or(0, |at| at + 1);
+        let mut delayed = self.sequence.clone();
+        delayed.steps.insert(idle, Step::Wait(NUDGE));
+        self.in_changed(delayed).is_some()
+    }
+
+    /// While a setting has its power-on value, the check that rests on it is named after reset. If the pins go wrong with
+    /// that value written as well, reset is not at fault: this is then that failure.
+    fn without_reset(&self) -> Option<Self> {
+        let symptom = self.failure.symptom;
+        if !symptom.0.starts_with("reset.") {
+            return None;
+        }
+        let written = self.padded(features::with_defaults_written(&self.sequence)?);
+        let all = [&self.others[..], &[symptom]].concat();
+        let failing = |sequence: &Sequence| -> Vec<_> {
+            let played =
+                self.bench.play(sequence, &Play { rate: self.rate, known: &all, ..Play::default() }, None);
+            played_past(&played).map(|symptom| symptom.check).collect()
+        };
+        let now = Some(failing(&written)).filter(|now| !now.is_empty() && !now.contains(&symptom))?;
+        let before = failing(&self.padded(self.sequence.clone()));
+        let renamed = now.into_iter().find(|check| !before.contains(check))?;
+        Self::find(self.bench, &all, renamed, &written, &Play { expectations: false, ..self.how() })
+    }
+
+    /// A short sequence with the same symptom at the true rate, and the requirement to blame for it. `cause` is that
+    /// of this one. `None` if even this one does not fail at the true rate.
+    pub fn shrink(&self, cause: Rule) -> Option<(Self, Rule)> {
+        let quickly = || {
+            let (small, cause) = self.shrunk(cause);
+            Some((small.at_true_rate()?, cause))
+        };
+        quickly().or_else(|| Some(self.at_true_rate()?.shrunk(cause)))
+    }
+
+    fn shrunk(&self, cause: Rule) -> (Self, Rule) {
+        let budget = match self.rate {
+            _ if self.failure.symptom == Rule::SEQUENCE_EXPECT => return (self.clone(), cause),
+            _ if is_hang(&self.failure) => HANG_BUDGET,
+            Rate::True => TRUE_RATE_BUDGET,
+            _ => FAST_FORWARD_BUDGET,
+        };
+        let mut best = self.clone();
+        random::shrink(self.sequence.clone(), self.failure.step, budget, |candidate| {
+            // Dropping a step can make the rest more unusual, as when the chip is then never woken. That would shift the blame.
+            let is_no_odder = |found: &Self| oddity(found.failure.rule) <= oddity(best.failure.rule);
+            best = self.again(candidate, &self.how()).filter(is_no_odder)?;
+            Some(best.failure.step)
+        });
+        if cause == self.failure.symptom {
+            return (best, cause);
+        }
+        best.blame()
+    }
+}
+
+fn without_expected_values(sequence: &Sequence) -> Sequence {
+    let mut bare = sequence.clone();
+    for step in &mut bare.steps {
+        match step {
+            Step::ExpectLit(_) | Step::ExpectPin { .. } => *step = Step::Settle,
+            // Another device's values are what it sends.
+            Step::Transfer(transfer) if transfer.answer != Answer::OtherDevice => {
+                transfer.read.iter_mut().for_each(|values| values.fill(None));
+            }
+            _ => {}
+        }
+    }
+    bare
+}
