@@ -1,5 +1,6 @@
 //! `check`: directed and random sequences against clones.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -68,10 +69,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
-    let out = args.out.unwrap_or_else(|| match args.shard {
-        Some((index, count)) => Path::new(DEFAULT_OUT).join(format!("shard-{index}-of-{count}")),
-        None => DEFAULT_OUT.into(),
-    });
+    let out = args.out.unwrap_or_else(|| default_out(args.shard));
     let mut settings = Settings {
         targets: args.targets,
         seed: args.seed,
@@ -115,6 +113,32 @@ pub(super) fn conclude(outcome: &Outcome, out: &Path, json: bool) -> Result<Verd
             .help("use fewer shards or more cases; `merge` still takes its results")),
         Status::Empty => Err(Error::new("there was nothing to check")),
     }
+}
+
+/// After a command line that cannot be parsed, removes the reports that it would have replaced, lest they pass for its own.
+pub(super) fn withdraw_reports(arguments: &[OsString]) {
+    let value = |name: &str| {
+        let joined = arguments.iter().find_map(|word| word.to_str()?.strip_prefix(name)?.strip_prefix('='));
+        joined
+            .map(OsString::from)
+            .or_else(|| arguments.iter().skip_while(|word| *word != name).nth(1).cloned())
+    };
+    let out = match (value("--out"), value("--shard")) {
+        (Some(out), _) => Some(out.into()),
+        (None, Some(part)) => {
+            part.to_str().and_then(|part| shard(part).ok()).map(|part| default_out(Some(part)))
+        }
+        (None, None) => Some(default_out(None)),
+    };
+    let is_check = arguments.get(1).is_some_and(|command| command == "check");
+    if let Some(out) = out.filter(|out: &PathBuf| is_check && out.is_dir()) {
+        drop(OutDir::claim(&out));
+    }
+}
+
+fn default_out(shard: Option<(u32, u32)>) -> PathBuf {
+    let folder = Path::new(DEFAULT_OUT);
+    shard.map_or(folder.to_owned(), |(index, count)| folder.join(format!("shard-{index}-of-{count}")))
 }
 
 fn shard(text: &str) -> Result<(u32, u32), String> {
