@@ -33,6 +33,16 @@ module ht16_blink #(
       end
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic stopped_q = 1'b0;
+
+  always @(posedge clk) stopped_q <= ~running;
+
+  `HT16_ASSERT(starts_lit, stopped_q && rate != '0, !dark)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

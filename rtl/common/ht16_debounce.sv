@@ -38,6 +38,24 @@ module ht16_debounce #(
       flag <= flag || fresh != '0;
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic was_cleared_q = 1'b0;
+  logic [KEYS-1:0] newer_q, older_q, past_data_q;
+
+  always @(posedge clk) begin
+    was_cleared_q <= was_cleared_q | ~awake;
+    past_data_q   <= awake ? data : '0;
+    if (sample | ~awake) {older_q, newer_q} <= awake ? {newer_q, keys} : '0;
+  end
+
+  wire [KEYS-1:0] newly_set = data & ~past_data_q;
+
+  `HT16_ASSERT(reports_after_two_samples, was_cleared_q && newly_set != '0, (newly_set & ~(older_q & newer_q)) == '0)
+  `HT16_ASSERT(flag_has_a_key, was_cleared_q && flag, data != '0)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -119,6 +119,12 @@ module ht16_front_end #(
       else read_data_q <= ram_byte;
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  `HT16_ASSERT(writes_only_inside_ram, rst_n && ram_write, !(at_keys_q | at_flag_q) && ram_last >= pointer)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

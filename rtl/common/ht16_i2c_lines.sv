@@ -67,6 +67,20 @@ module ht16_i2c_lines #(
       stood_q <= steady ? stood_q + 1'b1 : CountBits'(1);
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  // The earlier samples in which SCL was high, and SDA high or low.
+  logic [SettleSamples-2:0] highs_q, lows_q;
+
+  always_ff @(posedge clk) begin
+    highs_q <= {highs_q[SettleSamples-3:0], scl & sda};
+    lows_q  <= {lows_q[SettleSamples-3:0], scl & ~sda};
+  end
+
+  `HT16_ASSERT(conditions_outlast_skew, rst_n && (start || stop), start ? &lows_q : &highs_q)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -114,6 +114,41 @@ module ht16_i2c_target #(
   if (CLK_HZ < 12_000_000) begin : g_bad_clock
     CLK_HZ_must_be_at_least_12_MHz u_error ();
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  // A second listener, which shares no state with the first. A START's own fall of SCL is fall 0.
+  localparam logic [3:0] AfterAddress = 4'd9;
+
+  logic [3:0] falls_q;
+  logic [6:0] heard_q;
+  logic addressed_q, past_addressed_q, past_sda_oe_q;
+  logic [2:0] past_falls_q;
+  logic [1:0] past_conditions_q;
+
+  always_ff @(posedge clk) begin
+    if (start || stop || !rst_n) begin
+      falls_q     <= start && rst_n ? 4'd0 : AfterAddress;
+      addressed_q <= 1'b0;
+    end else if (scl_fell && falls_q != AfterAddress) begin
+      falls_q     <= falls_q + 4'd1;
+      heard_q     <= {heard_q[5:0], sda_bit};
+      addressed_q <= falls_q == 4'd8 && heard_q == address;
+    end
+    past_addressed_q  <= addressed_q;
+    past_sda_oe_q     <= sda_oe;
+    past_falls_q      <= {past_falls_q[1:0], scl_fell};
+    past_conditions_q <= {past_conditions_q[0], start || stop};
+  end
+
+  `HT16_ASSERT(pulls_sda_only_when_addressed, rst_n && sda_oe, past_addressed_q)
+  `HT16_ASSERT(moves_bytes_only_when_addressed, rst_n && (write | fetch | read_done), addressed_q)
+
+  // A START or STOP cannot happen while SDA is pulled, unless `sda_i` is not the real line.
+  `HT16_ASSERT(moves_sda_after_a_fall, rst_n && sda_oe != past_sda_oe_q,
+               past_falls_q[2:1] != '0 || (past_conditions_q[1] && !sda_oe))
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

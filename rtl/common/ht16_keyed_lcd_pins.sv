@@ -63,6 +63,24 @@ module ht16_keyed_lcd_pins #(
       bias   <= ladder;
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic [SEGS-1:0] shown_coms_q;
+
+  always_ff @(posedge clk) if (tick | ~rst_n) shown_coms_q <= com_pins;
+
+  ht16_lcd_contract #(
+      .PINS(SEGS + 4)
+  ) u_contract (
+      .clk,
+      .rst_n,
+      .levels({seg_level, com_level}),
+      .is_com({shown_coms_q, 4'hf}),
+      .bias
+  );
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -45,6 +45,21 @@ module ht16_lcd_scan #(
     if (!running) polarity <= 1'b0;
     else if (tick && frame_ends) polarity <= !polarity;
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic has_stopped_q = 1'b0;
+  logic past_polarity_q;
+
+  always @(posedge clk) begin
+    has_stopped_q   <= has_stopped_q | ~running;
+    past_polarity_q <= polarity;
+  end
+
+  `HT16_ASSERT(slot_has_a_com, has_stopped_q && slot != '0, last_slot >= slot)
+  `HT16_ASSERT(polarity_holds_through_a_frame, has_stopped_q && {slot, phase} != '0, polarity == past_polarity_q)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -37,6 +37,20 @@ module ht16_spike_filter #(
       differing_q <= differing_q + 1'b1;
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic [SpikeSamples:0] samples_q;
+  logic                  past_level_q;
+
+  always_ff @(posedge clk) begin
+    samples_q    <= {samples_q[SpikeSamples-1:0], synced};
+    past_level_q <= level;
+  end
+
+  `HT16_ASSERT(drops_spikes, rst_n && level != past_level_q, samples_q == (level ? '1 : '0))
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -30,6 +30,22 @@ module ht16_standby (
       if (system_command) awake <= system_bit;
     end
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic past_awake_q, past_command_q, past_key_q, rested_q;
+
+  always_ff @(posedge clk) begin
+    past_awake_q   <= awake;
+    past_command_q <= system_command;
+    past_key_q     <= tick & any_key & rested_q;
+    if (tick || !rst_n) rested_q <= !(awake && rst_n);
+  end
+
+  // Until a tick has set the standby pins, a lit ROW or SEG could pass for a key.
+  `HT16_ASSERT(wakes_only_for_a_real_key, rst_n && awake && !past_awake_q && !past_command_q, past_key_q)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

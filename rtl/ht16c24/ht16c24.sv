@@ -168,6 +168,34 @@ module ht16c24 #(
   end
 
   assign seg_oe = {vlcd_segment, {71{1'b1}}};
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  logic [11:0] shown_coms_q;
+
+  always_ff @(posedge clk) begin
+    if (osc_en | ~rst_n) shown_coms_q <= {{8{sixteen_coms}}, {4{sixteen_coms | eight_coms}}};
+  end
+
+  ht16_lcd_contract #(
+      .PINS(76)
+  ) u_contract (
+      .clk,
+      .rst_n,
+      .levels({seg_level, com_level}),
+      .is_com({60'd0, shown_coms_q, 4'hf}),
+      .bias
+  );
+
+`ifdef FORMAL
+  // A lemma for the levels. Until its first load the row is noise, which does no harm at polarity 0.
+  wire row_is_mask = ((row ^ row >> 1) & {72{3'b011}}) == '0;
+  wire row_is_due = polarity || (oscillator_on && !load_row);
+
+  `HT16_ASSERT(row_and_ladder_are_sound, rst_n, (row_is_mask || !row_is_due) && ladder >= 3'd3 && ladder <= 3'd5)
+`endif
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire

@@ -192,6 +192,24 @@ module ht16k33a #(
   if (STANDBY_WRITES != 0 && STANDBY_WRITES != 1) begin : g_bad_standby_writes
     STANDBY_WRITES_must_be_0_or_1 u_error ();
   end
+
+`ifdef HT16_ASSERTIONS
+  // verilator coverage_off
+  // The one exception: the scan is cleared a clock after standby begins, and a tick on that very
+  // clock pulls COM0 to COM3 low until the next.
+  logic past_awake_q, raced_q;
+
+  always_ff @(posedge clk) begin
+    past_awake_q <= awake;
+    if (osc_en | ~rst_n) raced_q <= rst_n & past_awake_q & ~awake;
+  end
+
+  wire [7:0] sinking = com_oe & ~com_o;
+
+  `HT16_ASSERT(selects_one_led_com_at_most, rst_n && !raced_q && sinking != '0,
+               (sinking & (sinking - 8'd1)) == '0)
+  // verilator coverage_on
+`endif
 endmodule
 
 `default_nettype wire
