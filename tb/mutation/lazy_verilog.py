@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from graphlib import TopologicalSorter
 
-from netlist import SELECTOR, SELECTOR_BITS, Json, Net, Trouble, output_of
+from eda import Trouble
+from netlist import SELECTOR, SELECTOR_BITS, Json, Net, output_of
 
 Literal = tuple[Net, bool]  # a net, and the value it must have
 Guard = frozenset[Literal]
