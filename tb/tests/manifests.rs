@@ -57,6 +57,8 @@ fn a_missing_port_is_no_verdict() {
     fs::write(folder.path().join("probe.seq"), "chip ht16k33a\nwrite\n").unwrap();
     let mut run = program(folder.path(), &["run", "probe.seq", "--clone", "my_ht16k33a.toml"]);
     assert_ends(&mut run, 2, &["rst_n = \"i_rst_n\"", "the ports found are"]);
+    fs::write(&module, fs::read_to_string(&module).unwrap().replace("i_rst_n", "i_rst")).unwrap();
+    assert_ends(&mut run, 2, &["rst_n = \"!i_rst\"", "omits = [\"reset\"]"]);
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl ControllerDut {
         let mut words = self.instance.words::<MAX_WORDS>(port.id);
         for bit in 0..port.width {
             let (word, shift) = (&mut words[((port.offset + bit) / 32) as usize], (port.offset + bit) % 32);
-            *word = *word & !(1 << shift) | (value >> bit) as u32 % 2 << shift;
+            *word = *word & !(1 << shift) | ((value >> bit) as u32 & 1) << shift;
         }
         if port.is_input {
             self.instance.set_words(port.id, &words);

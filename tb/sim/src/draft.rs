@@ -17,7 +17,7 @@ use super::module::Module;
 use super::signals::{self, Role, Signal};
 use super::sources::Sources;
 use super::survey::Survey;
-use super::{aliases, cells, high_z, missing};
+use super::{aliases, cells, high_z, hints, missing};
 
 const USUAL_CLOCK_HZ: u32 = 12_000_000;
 
@@ -27,9 +27,29 @@ pub struct Existing<'a> {
     pub top: &'a str,
     /// Each source as it can be opened from here, and as the manifest is to name it.
     pub sources: &'a [(String, String)],
+    /// Likewise, the folders to search for included files.
+    pub include_dirs: &'a [(String, String)],
+    /// Macros or generics, each `NAME` or `NAME=VALUE`.
+    pub defines: &'a [String],
     /// It is guessed if it is not given.
     pub chip: Option<&'static Chip>,
     pub role: Role,
+}
+
+impl Existing<'_> {
+    /// The lines that name its top and its files, for the manifest that is written or for one that is read here.
+    fn files(&self, is_written: bool) -> String {
+        let list = |paths: &[(String, String)]| {
+            let paths = paths.iter().map(|(here, there)| quoted(if is_written { there } else { here }));
+            paths.collect::<Vec<_>>().join(", ")
+        };
+        let lines = format!("top = {}\nsources = [{}]", quoted(self.top), list(self.sources));
+        if self.include_dirs.is_empty() {
+            lines
+        } else {
+            format!("{lines}\ninclude_dirs = [{}]", list(self.include_dirs))
+        }
+    }
 }
 
 /// A manifest, and how far it can be trusted.
@@ -42,14 +62,11 @@ pub struct Draft {
 
 impl Draft {
     pub fn of(existing: &Existing) -> Result<Self, Error> {
-        let list =
-            |paths: Vec<&String>| paths.into_iter().map(|path| quoted(path)).collect::<Vec<_>>().join(", ");
-        let (here, there) = existing.sources.iter().map(|(here, there)| (here, there)).unzip();
-        let top = quoted(existing.top);
-        let bare = format!("chip = \"{}\"\ntop = {top}\nsources = [{}]", CHIPS[0].name, list(here));
+        let [here, there] = [false, true].map(|is_written| existing.files(is_written));
+        let bare = format!("chip = \"{}\"\n{here}", CHIPS[0].name);
         let unplaced = |error| unplaced(error, "--from");
         let manifest = Manifest::parse(&bare, Path::new("--from")).map_err(unplaced)?;
-        let sources = Sources::read(&manifest, &[]).map_err(unplaced)?;
+        let sources = Sources::read(&manifest, existing.defines).map_err(unplaced)?;
         let survey = Survey::new(&manifest, &sources);
         let found = survey.elaborate().map_err(unplaced)?;
 
@@ -65,7 +82,9 @@ impl Draft {
                 .generators
                 .iter()
                 .any(|generator| matches!(generator, Generator::Oscillator { .. })),
-            config: Config::new(existing.chip.unwrap_or_else(|| likeliest_chip(&sources, &candidates))),
+            config: Config::new(
+                existing.chip.unwrap_or_else(|| hints::likeliest_chip(&sources, &candidates)),
+            ),
             role: existing.role,
             guesses: Vec::new(),
             draft: Self { text: String::new(), unmatched: Vec::new() },
@@ -81,9 +100,10 @@ impl Draft {
         let chip = format!("chip = \"{}\"", drafter.config.chip.name);
         drafter.line(&chip, existing.chip.is_none().then_some("from the names in the sources"));
         let omissions = drafter.guess_omissions();
-        drafter.line(&format!("top = {top}\nsources = [{}]", list(there)), None);
+        drafter.line(&there, None);
         drafter.write_clock(survey.top());
         drafter.write_omits(&omissions);
+        drafter.write_settings(existing.defines, survey.top());
         drafter.write_ports();
         drafter.write_spare_inputs();
         Ok(drafter.draft)
@@ -215,19 +235,36 @@ impl Drafter<'_> {
             return;
         }
         let named = clock
-            .and_then(|guess| rate_in_name(&guess.candidate.name))
+            .and_then(|guess| hints::rate_in_name(&guess.candidate.name))
             .map(|hertz| (hertz, "from the name of the port".to_owned()));
         let is_legal = |found: &(u32, String)| (MIN_CLOCK_HZ..=MAX_CLOCK_HZ).contains(&found.0);
-        let found = named.into_iter().chain(top.into_iter().flat_map(rates_in_parameters)).find(is_legal);
+        let found =
+            named.into_iter().chain(top.into_iter().flat_map(hints::rates_in_parameters)).find(is_legal);
         let (hertz, why) =
             found.unwrap_or((USUAL_CLOCK_HZ, "nothing in the top module gives the rate".into()));
         self.line(&format!("clock_hz = {}", grouped(hertz)), Some(&why));
     }
 
+    fn write_settings(&mut self, defines: &[String], top: Option<&Module>) {
+        if !defines.is_empty() {
+            self.line("\n[defines]", None);
+        }
+        for define in defines {
+            let (name, value) = define
+                .split_once('=')
+                .map_or((&**define, "true".into()), |(name, value)| (name, quoted(value)));
+            self.line(&format!("{} = {value}", key(name)), None);
+        }
+        if let Some(name) = top.and_then(hints::address_parameter) {
+            let (title, address) = (self.config.chip.title, self.config.chip.address);
+            self.line(&format!("\n[parameters]\n# {name} = {address:#x}  # the {title}'s address, if that is what this sets"), None);
+        }
+    }
+
     fn write_ports(&mut self) {
         self.line("\n[ports]", None);
         for Guess { signal, expression, candidate } in self.guesses.clone() {
-            if expression != signal.name {
+            if expression != signal.name && (signal.name, &*expression) != ("scl_i", "scl") {
                 let why = match (signal.name, expression.starts_with('!')) {
                     ("rst_n", true) => "active high".into(),
                     (_, true) => "active low".into(),
@@ -271,64 +308,18 @@ impl Drafter<'_> {
         }
         for Candidate { name, .. } in clocks {
             let slow = name.to_lowercase().contains("osc").then_some(self.config.chip.oscillator_hz);
-            let hertz = rate_in_name(&name).or(slow).unwrap_or(USUAL_CLOCK_HZ);
+            let hertz = hints::rate_in_name(&name).or(slow).unwrap_or(USUAL_CLOCK_HZ);
             self.line(&format!("{} = {}", key(&name), grouped(hertz)), Some("a further clock, and its rate"));
         }
-        self.line("\n[ties]", None);
+        if !ties.is_empty() {
+            self.line("\n[ties]", None);
+        }
         for tie in ties {
-            self.line(
-                &format!("{} = {}", key(&tie.name), tie.idle_level()),
-                Some("the bench has no other use for it"),
-            );
+            let level = tie.idle_level(self.config.chip.address);
+            let level = if level > 1 { format!("{level:#x}") } else { level.to_string() };
+            self.line(&format!("{} = {}", key(&tie.name), level), Some("the bench has no other use for it"));
         }
     }
-}
-
-/// The chip that the sources name most often, and else the one whose ports they have most of.
-fn likeliest_chip(sources: &Sources, candidates: &[Candidate]) -> &'static Chip {
-    let files = sources.spec.files().chain(&sources.vhdl);
-    let text: String = files.map(|source| String::from_utf8_lossy(&source.text).to_lowercase()).collect();
-    let score = |chip: &&&'static Chip| {
-        let mentions: usize =
-            chip.aliases.iter().chain([&chip.name]).map(|name| text.matches(name).count()).max().unwrap_or(0);
-        let guesses = guess::ports(&signals::mappable(&Config::new(chip), Role::Clone), candidates);
-        (
-            guesses.iter().filter(|guess| guess.candidate.width == guess.signal.width).count()
-                + mentions.min(2),
-            mentions,
-        )
-    };
-    CHIPS.iter().rev().max_by_key(score).copied().unwrap_or(CHIPS[0])
-}
-
-/// The rate in a name such as `CLK100MHZ`, `clk_25m` or `CLOCK_50`.
-fn rate_in_name(name: &str) -> Option<u32> {
-    let name = name.to_lowercase();
-    let digits = &name[name.find(|letter: char| letter.is_ascii_digit())?..];
-    let unit = digits.trim_start_matches(|letter: char| letter.is_ascii_digit());
-    let number: u32 = digits[..digits.len() - unit.len()].parse().ok()?;
-    let scale = match unit.trim_start_matches('_').chars().next() {
-        Some('k') => 1_000,
-        Some('m') => 1_000_000,
-        _ if number >= 8 => 1_000_000,
-        _ => return None,
-    };
-    number.checked_mul(scale).filter(|hertz| (1..=MAX_CLOCK_HZ).contains(hertz))
-}
-
-fn rates_in_parameters(top: &Module) -> impl Iterator<Item = (u32, String)> {
-    top.declared.iter().filter(|name| top.is_parameter(name) && name.value.len() == 1).filter_map(
-        |parameter| {
-            let name = top.words.text(parameter.name);
-            let lower = name.to_lowercase();
-            let literal = top.words.text(parameter.value.start).replace('_', "");
-            let number: f64 = literal.rsplit("'d").next()?.parse().ok()?;
-            let scale =
-                [("mhz", 1e6), ("khz", 1e3), ("hz", 1.0), ("freq", 1.0), ("rate", 1.0), ("speed", 1.0)];
-            let scale = scale.into_iter().find(|(unit, _)| lower.contains(unit))?.1;
-            Some(((number * scale) as u32, format!("from the parameter {name}")))
-        },
-    )
 }
 
 fn key(name: &str) -> String {

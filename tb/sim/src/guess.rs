@@ -51,15 +51,21 @@ impl Candidate {
         let named = self.contains(&["clk", "clock", "xtal"]) || self.has_word(&["osc", "ck"]);
         self.is_bit(Input)
             && named
+            && !self.has_word(&["n"])
             && !self.has_word(&ENABLE)
             && !self.contains(&["scl", "rst", "reset", "sel"])
     }
 
-    /// The level at which a spare input most likely lets the design run.
-    pub(super) fn idle_level(&self) -> u8 {
-        let enables = self.has_word(&["en", "ena", "enable", "ce", "locked"])
+    /// The constant at which a spare input most likely lets the design run, on a bus where it has `address`.
+    pub(super) fn idle_level(&self, address: u8) -> u32 {
+        let enables = self.has_word(&["en", "ena", "enable", "ce", "locked", "ready", "tready"])
             && !self.contains(&["test", "scan", "debug"]);
-        u8::from(self.width == 1 && enables != self.is_active_low())
+        match self.width {
+            1 => u32::from(enables != self.is_active_low()),
+            7 if self.contains(&["mask"]) => 0x7f,
+            7 if self.contains(&["adr", "addr"]) => address.into(),
+            _ => 0,
+        }
     }
 
     fn is_active_low(&self) -> bool {
@@ -111,7 +117,9 @@ impl Candidate {
             (None | Some(PortRole::Aux { .. }), _) => 0,
             (Some(_), _) => self.family_rank(signal).filter(|_| self.width <= signal.width)?,
         };
-        fits.then_some((1 + 100 * rank + self.name.len().min(99), inverted))
+        // Of pins the widest port is the likeliest, and of anything else the one with the plainest name.
+        let lacking = (signal.width - self.width.min(signal.width)) as usize;
+        fits.then_some((1 + 100_000 * rank + 100 * lacking + self.name.len().min(99), inverted))
     }
 
     fn family_rank(&self, signal: Signal) -> Option<usize> {
@@ -129,11 +137,7 @@ pub(super) fn ports(signals: &[Signal], candidates: &[Candidate]) -> Vec<Guess> 
     let mut pairs = Vec::new();
     for (order, &signal) in signals.iter().enumerate() {
         for candidate in &candidates {
-            // One of many numbered pins is no match for all of them.
-            let is_lone =
-                candidate.name.ends_with(|letter: char| letter.is_ascii_digit()) && signal.role.is_some();
-            let fit =
-                candidate.fit(signal).map(|(rank, inverted)| (rank + 50 * usize::from(is_lone), inverted));
+            let fit = candidate.fit(signal);
             pairs.extend(fit.map(|(rank, inverted)| (rank, order, signal, candidate, inverted)));
         }
     }
@@ -157,13 +161,18 @@ pub(super) fn ports(signals: &[Signal], candidates: &[Candidate]) -> Vec<Guess> 
     guesses.into_iter().map(|(_, guess)| guess).collect()
 }
 
-/// A concatenation for each set of candidates whose names differ only in a number.
+/// A concatenation for each set of candidates whose names differ only in a number, or in `_hi` and `_lo`.
 fn numbered_groups(candidates: &[Candidate]) -> Vec<Candidate> {
     let mut groups: BTreeMap<String, BTreeMap<u32, &Candidate>> = BTreeMap::new();
     let is_digit = |letter: char| letter.is_ascii_digit();
     for candidate in candidates {
-        let Some(end) = candidate.name.rfind(is_digit) else { continue };
-        let (front, back) = candidate.name.split_at(end + 1);
+        let name = match candidate.name.to_lowercase().rsplit_once('_') {
+            Some((stem, "lo" | "l" | "lsb")) => format!("{stem}0"),
+            Some((stem, "hi" | "h" | "msb")) => format!("{stem}1"),
+            _ => candidate.name.clone(),
+        };
+        let Some(end) = name.rfind(is_digit) else { continue };
+        let (front, back) = name.split_at(end + 1);
         let stem = front.trim_end_matches(is_digit);
         if let Ok(number) = front[stem.len()..].parse() {
             groups.entry(format!("{stem}{back}")).or_default().insert(number, candidate);

@@ -25,6 +25,7 @@ mod ghdl_pads;
 mod ghdl_repair;
 mod guess;
 mod high_z;
+mod hints;
 mod manifest;
 mod matcher;
 mod missing;

@@ -56,7 +56,7 @@ pub(super) fn check_inputs(
     let mut advice = format!(
         "put {} under [ports], or hold it with `{name} = {}` under [ties]",
         mapping.unwrap_or("it".into()),
-        candidate.idle_level()
+        candidate.idle_level(manifest.config().chip.address)
     );
     if candidate.is_clock() {
         advice += &format!(", or give its rate as `{name} = 1_000_000` under [clocks]");

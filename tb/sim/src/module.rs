@@ -67,12 +67,14 @@ impl Module {
 
     /// Whether it is a black box: it has outputs, and nothing that could drive them.
     pub(super) fn is_empty(&self) -> bool {
-        let has_output = self
-            .declared
-            .iter()
-            .any(|name| matches!(name.direction, Some(Direction::Output | Direction::Inout)));
+        let has = |direction| self.declared.iter().any(|name| name.direction == Some(direction));
+        let has_output = has(Direction::Output) || has(Direction::Inout) && has(Direction::Input);
         let is_driven = |name: &Declared| {
-            !name.value.is_empty() && name.direction != Some(Direction::Input) && !self.is_parameter(name)
+            let has_level =
+                matches!(self.words.text(name.kind.start), "tri0" | "tri1" | "supply0" | "supply1");
+            let is_output = self.direction_of(self.words.text(name.name)) == Some(Direction::Output);
+            is_output && (has_level || !name.value.is_empty())
+                || self.words.text(name.kind.start) == "wire" && !name.value.is_empty()
         };
         let has_logic = self.has_other_items || !self.assignments.is_empty() || !self.procedures.is_empty();
         has_output && !has_logic && !self.declared.iter().any(is_driven)
@@ -92,7 +94,7 @@ impl Module {
         self.declarations_of(name).find_map(|declared| declared.direction)
     }
 
-    /// The width of a name, if plain numbers give it.
+    /// The range of a name, if plain numbers give it.
     pub(super) fn literal_range_of(&self, name: &str) -> Option<(i64, i64)> {
         let kind = self.declarations_of(name).next()?.kind.clone();
         let mut ranges = self.words.outermost(kind).filter(|&at| self.words.text(at) == "[");

@@ -43,12 +43,16 @@ impl<'a> Survey<'a> {
     pub(super) fn new(manifest: &'a Manifest, sources: &'a Sources) -> Self {
         let outline = Outline::of(&sources.spec, &outline::VERILATOR);
         let (cells, mut edits) = cells::needed(&outline);
-        let is_in_one_file = |module: &&Module| {
+        let is_users = |module: &&Module| {
             let file = module.words.0[0].file;
-            module.assignments.iter().all(|assignment| module.words.0[assignment.target.start].file == file)
+            !outline.files.source(file).generated
+                && module
+                    .assignments
+                    .iter()
+                    .all(|assignment| module.words.0[assignment.target.start].file == file)
         };
         let modules: Vec<_> = outline.modules.iter().chain(cells::MODULES.iter()).collect();
-        edits.extend(high_z::edits(outline.modules.iter().filter(is_in_one_file), &modules));
+        edits.extend(high_z::edits(outline.modules.iter().filter(is_users), &modules));
         Self { manifest, sources, outline, cells, edits }
     }
 
@@ -104,7 +108,15 @@ impl<'a> Survey<'a> {
         let mut missing: Vec<_> = quoted.collect();
         missing.sort_unstable();
         missing.dedup();
-        let Some(first) = missing.first() else { return Error::in_file(self.manifest.path(), cause) };
+        let Some(first) = missing.first() else {
+            let lacks_include = said.contains("Cannot find include file");
+            let error = Error::in_file(self.manifest.path(), cause);
+            return if lacks_include {
+                error.help("name the file's folder in `include_dirs`")
+            } else {
+                error
+            };
+        };
         let others =
             if missing.len() > 1 { format!(", nor `{}`", missing[1..].join("`, `")) } else { String::new() };
         self.error_at_use(first, format!("the sources define no module `{first}`{others}"))

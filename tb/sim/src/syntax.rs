@@ -8,8 +8,21 @@ use super::preprocess::Word;
 use super::value::is_identifier;
 
 /// What can begin a declaration, after its direction.
-const KINDS: [&str; 11] =
-    ["wire", "tri", "tri0", "tri1", "reg", "logic", "var", "parameter", "localparam", "integer", "bit"];
+const KINDS: [&str; 13] = [
+    "wire",
+    "tri",
+    "tri0",
+    "tri1",
+    "supply0",
+    "supply1",
+    "reg",
+    "logic",
+    "var",
+    "parameter",
+    "localparam",
+    "integer",
+    "bit",
+];
 /// The keywords that can stand just before a name and a bracket, as a module's name does in an instance.
 const KEYWORDS: [&str; 24] = [
     "begin",

@@ -30,6 +30,12 @@ pub(crate) struct Args {
     /// Its top module or entity
     #[arg(long, value_name = "NAME", requires = "from")]
     top: Option<String>,
+    /// A folder to search for included files and missing modules
+    #[arg(short = 'I', long, value_name = "DIR", requires = "from")]
+    include_dir: Vec<String>,
+    /// A macro, or in VHDL a generic
+    #[arg(long, value_name = "NAME[=VALUE]", requires = "from")]
+    define: Vec<String>,
     /// The design drives the bus, rather than standing in for the chip
     #[arg(long, requires = "from")]
     controller: bool,
@@ -57,8 +63,15 @@ fn write_draft(chip: Option<&'static Chip>, args: &Args) -> Result<(PathBuf, Str
     let top = args.top.as_deref().unwrap_or_default().trim();
     let named = |source: &String| Ok((source.clone(), as_seen_from(&args.dir, source)?));
     let sources: Vec<_> = args.from.iter().map(named).collect::<Result<_, Error>>()?;
+    let include_dirs: Vec<_> = args.include_dir.iter().map(named).collect::<Result<_, Error>>()?;
     let role = if args.controller { Role::Controller } else { Role::Clone };
-    let draft = Draft::of(&Existing { top, sources: &sources, chip, role })?;
+    let existing =
+        Existing { top, sources: &sources, include_dirs: &include_dirs, defines: &args.define, chip, role };
+    let draft = Draft::of(&existing).map_err(|error| {
+        error.help(
+            "init takes sources with --from, include folders with -I, and macros or generics with --define",
+        )
+    })?;
     let path = args.dir.join(format!("{top}.toml"));
     let path = path.strip_prefix(".").unwrap_or(&path).to_owned();
     refuse_if_taken(&path)?;

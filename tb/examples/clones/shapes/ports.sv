@@ -15,7 +15,7 @@ module tt_um_display (
   wire [7:0] com_o, com_oe;
   wire [15:0] row_o, row_oe;
 
-  shape_core #(.CLK_HZ(10_000_000)) u_core (.rst_n(rst_n && ena), .scl_i(uio_in[2]), .sda_i(uio_in[3]), .row_i('0), .*);
+  shape_core #(.CLK_HZ(12_000_000)) u_core (.rst_n(rst_n && ena), .scl_i(uio_in[2]), .sda_i(uio_in[3]), .row_i('0), .*);
 
   wire [3:0] digit = ~com_oe[3:0] | com_o[3:0];
   wire [7:0] segment = row_oe[7:0] & row_o[7:0];
@@ -41,7 +41,7 @@ module scalar_pins #(
   wire [15:0] row_o, row_oe;
   wire [15:0] row_i = {8'b0, row7, row6, row5, row4, row3, row2, row1, row0};
 
-  shape_core #(.CLK_HZ(8_000_000), .PACKAGE(20)) u_core (.rst_n(1'b1), .*);
+  shape_core #(.CLK_HZ(12_000_000), .PACKAGE(20)) u_core (.rst_n(1'b1), .*);
 
   assign {scl_o, scl_t} = {1'b0, !(STRETCH && sda_oe)};
   assign {sda_o, sda_t} = {1'b0, !sda_oe};

@@ -28,7 +28,7 @@ module ice40_oscillator (
   SB_IO #(.PIN_TYPE(6'b1010_01)) u_row[15:0] (.PACKAGE_PIN(row), .OUTPUT_ENABLE(row_oe), .D_OUT_0(row_o), .D_IN_0(row_i));
 endmodule
 
-// An iCE40 whose PLL makes 12 MHz * 67 / 32 = 25.125 MHz, and whose reset is the PLL's lock.
+// An iCE40 whose PLL makes 12 MHz * 45 / 32 = 16.875 MHz, and whose reset is the PLL's lock.
 module ice40_pll (
     input wire        clk_12mhz,
     input wire        scl,
@@ -41,11 +41,11 @@ module ice40_pll (
   wire [15:0] row_o, row_oe;
 
   SB_GB_IO #(.PIN_TYPE(6'b0000_01)) u_clock (.PACKAGE_PIN(clk_12mhz), .GLOBAL_BUFFER_OUTPUT(reference));
-  SB_PLL40_CORE #(.FEEDBACK_PATH("SIMPLE"), .DIVR(4'd0), .DIVF(7'd66), .DIVQ(3'd5), .FILTER_RANGE(3'd1)) u_pll (
+  SB_PLL40_CORE #(.FEEDBACK_PATH("SIMPLE"), .DIVR(4'd0), .DIVF(7'd44), .DIVQ(3'd5), .FILTER_RANGE(3'd1)) u_pll (
       .REFERENCECLK(reference), .RESETB(1'b1), .BYPASS(1'b0), .PLLOUTGLOBAL(clk), .LOCK(rst_n)
   );
 
-  shape_core #(.CLK_HZ(25_125_000)) u_core (.scl_i(scl), .sda_i(sda), .row_i(row), .*);
+  shape_core #(.CLK_HZ(16_875_000)) u_core (.scl_i(scl), .sda_i(sda), .row_i(row), .*);
 
   assign sda = sda_oe ? 1'b0 : 1'bz;
   bufif1 com_pad[7:0] (com, com_o, com_oe);
