@@ -29,6 +29,20 @@ pub(super) fn find(top: &Module, design: &PortList) -> Vec<Candidate> {
     found
 }
 
+/// Where Tiny Tapeout recommends the bus. The long names make these the last resort.
+pub(super) fn conventional(design: &PortList) -> Vec<Candidate> {
+    let ports = ["uio_in", "uio"].into_iter().filter_map(|name| design.ports.get(design.position(name)?));
+    let pins = ports.filter(|port| port.width == 8).flat_map(|port| {
+        [("SCL", 2), ("SDA", 3)].map(|(line, bit)| Candidate {
+            name: format!("where Tiny Tapeout designs usually have {line}"),
+            expression: format!("{}[{bit}]", port.name),
+            direction: port.direction,
+            width: 1,
+        })
+    });
+    pins.collect()
+}
+
 struct Finder<'a> {
     top: &'a Module,
     design: &'a PortList,
@@ -54,7 +68,7 @@ impl Finder<'_> {
     /// The names in `value`, each with the part of the port `target` that it drives.
     fn members(&self, target: Range<usize>, value: Range<usize>) -> Option<Vec<Candidate>> {
         let words = &self.top.words;
-        let whole = self.part("", target.clone())?;
+        let whole = words.name(target.start).and_then(|_| self.part("", target.clone()))?;
         let named = |member: Range<usize>, expression: &str, width| {
             let (sign, member) = self.without_inverse(member);
             let name =

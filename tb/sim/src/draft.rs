@@ -72,6 +72,7 @@ impl Draft {
 
         let mut candidates: Vec<_> = found.design.ports.iter().map(Candidate::of).collect();
         candidates.extend(survey.top().map(|top| aliases::find(top, &found.design)).unwrap_or_default());
+        candidates.extend(aliases::conventional(&found.design));
         let modules: Vec<_> = survey.outline.modules.iter().chain(cells::MODULES.iter()).collect();
         let floating =
             high_z::floating_outputs(&modules).into_iter().filter(|(module, _)| *module == sources.spec.top);
@@ -131,6 +132,10 @@ impl Drafter<'_> {
         self.guesses.iter().find(|guess| guess.signal.name == name)
     }
 
+    fn can_float(&self, guess: &Guess) -> bool {
+        ports_in(guess).any(|port| self.floating.contains(&port))
+    }
+
     fn guess_ports(&mut self, candidates: &[Candidate]) {
         let signals = signals::mappable(&self.config, self.role);
         self.guesses = guess::ports(&signals, candidates);
@@ -143,12 +148,14 @@ impl Drafter<'_> {
                 self.guesses.extend(twins);
             } else if self.guess(&enable).is_none() {
                 // An output that can float is the pin itself, and so is one that bears the pin's name.
-                let is_pin = |guess: &&mut Guess| {
+                let is_pin = |guess: &Guess| {
                     let is_named =
                         guess.expression == pad.name || pad.name == "scl" && self.role == Role::Controller;
-                    guess.signal.name == level && (self.floating.contains(&guess.expression) || is_named)
+                    guess.signal.name == level && (self.can_float(guess) || is_named)
                 };
-                self.guesses.iter_mut().filter(is_pin).for_each(|guess| guess.signal = *pad);
+                if let Some(pin) = self.guesses.iter().position(is_pin) {
+                    self.guesses[pin].signal = *pad;
+                }
             }
         }
         self.guesses
@@ -181,15 +188,19 @@ impl Drafter<'_> {
                 .or(pad.filter(|pad| signal.direction == Output || pad.candidate.direction == Some(Inout)));
             let width = found.map(|guess| guess.candidate.width);
             let Some(lanes) = signal.lanes(&self.config).filter(|lanes| lanes.needed != 0) else { continue };
-            let can_float = |guess: &Guess| {
-                guess.candidate.direction == Some(Inout) || self.floating.contains(&guess.expression)
-            };
+            let can_float = |guess: &Guess| guess.candidate.direction == Some(Inout) || self.can_float(guess);
+            // Without keys, a smaller package differs from fewer pins only in what it would ask of INT.
+            let reads_pins = self
+                .guesses
+                .iter()
+                .any(|guess| guess.signal.role.is_some() && guess.candidate.direction != Some(Output));
             match signal.role {
                 Some(PortRole::Level { .. })
                     if width.is_none_or(|width| signal.places(&self.config, width).is_none()) =>
                 {
-                    if let Some((name, config)) =
-                        width.and_then(|width| missing::package_for(&self.config, signal, width))
+                    if let Some((name, config)) = width
+                        .filter(|_| reads_pins)
+                        .and_then(|width| missing::package_for(&self.config, signal, width))
                     {
                         self.config = config;
                         self.line(&format!("package = {name}"), Some("from the number of pins"));
@@ -269,6 +280,7 @@ impl Drafter<'_> {
                     ("rst_n", true) => "active high".into(),
                     (_, true) => "active low".into(),
                     _ if expression == candidate.name => "from its name".into(),
+                    _ if candidate.name.contains(' ') => format!("it is {}", candidate.name),
                     _ => format!("the design calls it {}", candidate.name),
                 };
                 self.line(&format!("{} = {}", signal.name, quoted(&expression)), Some(&why));
@@ -292,16 +304,13 @@ impl Drafter<'_> {
     }
 
     fn write_spare_inputs(&mut self) {
-        let parts: Vec<_> = self
-            .guesses
+        let used: Vec<_> = self.guesses.iter().flat_map(ports_in).collect();
+        let spare = self
+            .design
+            .ports
             .iter()
-            .flat_map(|guess| expression::parse(&guess.expression).unwrap_or_default())
-            .collect();
-        let is_used = |name: &str| {
-            parts.iter().any(|part| matches!(part, Part::Bits { select, .. } if select.port == name))
-        };
-        let spare =
-            self.design.ports.iter().filter(|port| port.is(Input) && !is_used(&port.name)).map(Candidate::of);
+            .filter(|port| port.is(Input) && !used.contains(&port.name))
+            .map(Candidate::of);
         let (clocks, ties): (Vec<_>, Vec<_>) = spare.partition(Candidate::is_clock);
         if !clocks.is_empty() {
             self.line("\n[clocks]", None);
@@ -320,6 +329,13 @@ impl Drafter<'_> {
             self.line(&format!("{} = {}", key(&tie.name), level), Some("the bench has no other use for it"));
         }
     }
+}
+
+fn ports_in(guess: &Guess) -> impl Iterator<Item = String> + use<> {
+    expression::parse(&guess.expression).unwrap_or_default().into_iter().filter_map(|part| match part {
+        Part::Bits { select, .. } => Some(select.port),
+        Part::Constant(_) => None,
+    })
 }
 
 fn key(name: &str) -> String {

@@ -94,7 +94,9 @@ impl Candidate {
         let is_enable = self.has_word(&ENABLE) || self.has_word(&DISABLE);
         let enable_inverted = self.has_word(&DISABLE) != self.is_active_low();
         let (fits, inverted) = match (signal.name, signal.role, signal.direction) {
-            (name, _, direction) if name == self.name && self.may_be(direction) => return Some((0, false)),
+            (name, _, direction) if name == self.expression && self.may_be(direction) => {
+                return Some((0, false));
+            }
             ("clk", ..) => (self.is_clock(), false),
             ("rst_n", ..) => {
                 let named = self.contains(&["rst", "reset"]) || self.has_word(&["por", "res"]);
@@ -115,7 +117,9 @@ impl Candidate {
         let rank = match (signal.role, signal.pad.or((signal.direction == Inout).then_some(signal.name))) {
             (None, Some(line)) => (self.width == 1 && self.contains(&[line])).then_some(0)?,
             (None | Some(PortRole::Aux { .. }), _) => 0,
-            (Some(_), _) => self.family_rank(signal).filter(|_| self.width <= signal.width)?,
+            (Some(_), _) => self
+                .family_rank(signal)
+                .filter(|&rank| self.width <= signal.width && (rank == 0 || self.width > 1))?,
         };
         // Of pins the widest port is the likeliest, and of anything else the one with the plainest name.
         let lacking = (signal.width - self.width.min(signal.width)) as usize;

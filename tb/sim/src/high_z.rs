@@ -2,7 +2,8 @@
 //!
 //! Verilator makes each procedural assignment to a variable that can hold `z` a driver of its own. Such a variable
 //! is therefore kept twice, with every `z` as 0 and as 1, and floats where the two differ. Verilator also drops a `z`
-//! that is copied to a net which is not known to float, so such a net gets a second driver that is always `z`.
+//! that is copied to a net which is not known to float, so such a net gets a second driver that is always `z`, and a
+//! replication of what floats is written out.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
@@ -12,8 +13,10 @@ use verilated_sys::Direction;
 use super::module::{Assignment, Module};
 use super::preprocess::{Edit, as_system_verilog};
 use super::syntax::Declared;
+use super::z_literal::{is_z, without_z};
 
 const MAX_DEPTH: usize = 200;
+const MAX_COPIES: usize = 256;
 /// Only SystemVerilog lets a gate drive a `reg`.
 const ALLOW_DRIVEN_REG: &str = " /* verilator lint_off CONTASSREG */";
 
@@ -40,7 +43,11 @@ pub(super) fn floating_outputs(modules: &[&Module]) -> FloatingOutputs {
 pub(super) fn edits<'a>(own: impl Iterator<Item = &'a Module>, modules: &[&Module]) -> Vec<Edit> {
     let outputs = floating_outputs(modules);
     let floats = own.map(|module| Floats::of(module, modules, &outputs));
-    floats.flat_map(|floats| [floats.register_edits(), floats.copy_edits()].concat()).collect()
+    floats
+        .flat_map(|floats| {
+            [floats.register_edits(), floats.copy_edits(), floats.replication_edits()].concat()
+        })
+        .collect()
 }
 
 struct Floats<'a> {
@@ -288,46 +295,31 @@ impl<'a> Floats<'a> {
         };
         self.assignments().into_iter().filter_map(edit).collect()
     }
+
+    fn replication_edits(&self) -> Vec<Edit> {
+        let words = &self.module.words;
+        let edit = |at: usize| {
+            let count = words.text(at + 1).parse().ok().filter(|count| (1..=MAX_COPIES).contains(count))?;
+            let once =
+                (words.text(at) == "{" && words.text(at + 2) == "{").then(|| at + 2..words.skip(at + 2))?;
+            let floats =
+                |at: usize| self.names.contains(words.text(at)) || self.is_constant(at) && once.len() > 3;
+            let copies = self
+                .carried(once.clone(), 0)
+                .into_iter()
+                .any(floats)
+                .then(|| vec![words.spell(once.clone(), |_| None); count])?;
+            Some(Edit::replace(&words.0[at + 1], words.0.get(once.end - 1)?, copies.join(", ")))
+        };
+        let continuous = self.assignments().into_iter().filter(|assignment| !assignment.is_procedural);
+        continuous
+            .flat_map(|assignment| assignment.value)
+            .filter(|&at| words.0.get(at + 1).is_some_and(|word| !word.expanded))
+            .filter_map(edit)
+            .collect()
+    }
 }
 
 fn copy_of(name: &str, high: bool) -> String {
     format!("{name}_ht16_z{}", u8::from(high))
-}
-
-fn is_z(word: &str) -> bool {
-    !word.starts_with(['"', '\\'])
-        && word.split_once('\'').is_some_and(|(_, digits)| digits.contains(['z', 'Z']))
-}
-
-/// A literal with every `z` as 0 or as 1.
-fn without_z(literal: &str, high: bool) -> String {
-    let literal = literal.to_lowercase().replace('_', "");
-    let (size, rest) = literal.split_once('\'').unwrap_or_default();
-    let (base, digits) = rest.trim_start_matches('s').split_at_checked(1).unwrap_or_default();
-    let (base, ones) = match base {
-        "z" => return format!("'{}", u8::from(high)),
-        "h" => (base, 'f'),
-        "o" => (base, '7'),
-        _ => ("b", '1'),
-    };
-    let with = |digit: &dyn Fn(char) -> char| {
-        format!("{size}'{base}{}", digits.chars().map(digit).collect::<String>())
-    };
-    let plain = |z| {
-        with(&|digit| {
-            if digit == 'z' {
-                z
-            } else if digit == 'x' {
-                '0'
-            } else {
-                digit
-            }
-        })
-    };
-    if !high || !digits.starts_with('z') {
-        return plain(if high { ones } else { '0' });
-    }
-    // A leading `z` fills the literal, as no other digit does.
-    let filled = format!("{} | ~{}", plain('0'), with(&|digit| if digit == 'z' { '0' } else { ones }));
-    if size.is_empty() { format!("({filled})") } else { format!("{{{filled}}}") }
 }

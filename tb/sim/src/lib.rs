@@ -49,6 +49,7 @@ mod vhdl;
 mod waiver;
 mod wiring;
 mod wrapper;
+mod z_literal;
 
 pub use controller::{ControllerDut, Drive, UserPort};
 pub use data::DataFile;

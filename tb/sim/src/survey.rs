@@ -109,18 +109,26 @@ impl<'a> Survey<'a> {
         missing.sort_unstable();
         missing.dedup();
         let Some(first) = missing.first() else {
-            let lacks_include = said.contains("Cannot find include file");
-            let error = Error::in_file(self.manifest.path(), cause);
-            return if lacks_include {
-                error.help("name the file's folder in `include_dirs`")
-            } else {
-                error
-            };
+            let advice = self.compile_advice(said);
+            return advice.into_iter().fold(Error::in_file(self.manifest.path(), &cause), Error::help);
         };
         let others =
             if missing.len() > 1 { format!(", nor `{}`", missing[1..].join("`, `")) } else { String::new() };
         self.error_at_use(first, format!("the sources define no module `{first}`{others}"))
             .help(HOW_TO_SUPPLY)
+    }
+
+    fn compile_advice(&self, said: &str) -> Option<String> {
+        if said.contains("Cannot find include file") {
+            return Some("name the file's folder in `include_dirs`".into());
+        }
+        // Vendors' own models lean on four states, and on much else that Verilator lacks.
+        let theirs = cells::MODULES
+            .iter()
+            .filter_map(|cell| self.outline.module(&cell.name))
+            .find(|cell| !cell.is_empty())?;
+        let file = self.outline.files.source(theirs.words.0[0].file).path.display();
+        Some(format!("the bench has its own model of `{}`; try without {file}", theirs.name))
     }
 
     fn error_at_use(&self, module: &str, cause: String) -> Error {
