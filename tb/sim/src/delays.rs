@@ -6,6 +6,7 @@ use std::path::Path;
 use ht16_base::Error;
 use verilated_sys::{Delay, Fill, Library, Source, Spec, Strobe};
 
+use super::sources::Sources;
 use super::tokens::{self, Token};
 use super::tools;
 
@@ -18,7 +19,7 @@ const PRINTERS: [&str; 5] = ["$display", "$write", "$info", "$dump", "$monitor"]
 
 /// Where a delay stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Setting {
+pub(crate) enum Setting {
     /// In a block that a clock edge starts. It only moves a change within the clock period.
     Clocked,
     /// In combinational logic.
@@ -31,7 +32,7 @@ pub(super) enum Setting {
 
 /// The design's delays, each with its setting.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Delays(pub(super) Vec<(Delay, Setting)>);
+pub(super) struct Delays(Vec<(Delay, Setting)>);
 
 impl Delays {
     /// `included` are the texts that the sources include.
@@ -50,6 +51,11 @@ impl Delays {
             found.extend(same_file.iter().map(|delay| (delay.clone(), setting(&tokens, delay.line))));
         }
         Ok(Self(found))
+    }
+
+    pub(super) fn with_vhdl(mut self, sources: &Sources) -> Self {
+        self.0.extend(sources.translation.iter().flat_map(|translation| translation.delays.clone()));
+        self
     }
 
     /// Refuses the first delay that cannot be left out at this clock rate.

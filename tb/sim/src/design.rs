@@ -167,6 +167,13 @@ impl Design {
         &self.provenance.data_files
     }
 
+    /// Makes sure that a design's VHDL was translated faithfully. `play` simulates a copy of the design,
+    /// and GHDL then gets the same inputs. A difference is an error; a text says what could not be compared.
+    /// Without VHDL, `play` is not called.
+    pub fn cross_check(&self, play: impl FnOnce(&Self)) -> Result<Option<String>, Error> {
+        self.provenance.cross_check(|library| play(&Self { library, ..self.clone() }))
+    }
+
     /// Each tool that built it, with its version.
     pub fn tool_versions(&self) -> Vec<(String, String)> {
         self.tool_versions.clone()

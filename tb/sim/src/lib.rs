@@ -21,8 +21,6 @@ mod dut;
 mod export;
 mod expression;
 mod file_list;
-mod ghdl_pads;
-mod ghdl_repair;
 mod guess;
 mod high_z;
 mod hints;

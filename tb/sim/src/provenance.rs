@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ht16_base::Error;
 use sha2::{Digest, Sha256};
@@ -11,6 +12,7 @@ use super::data::{self, DataFile};
 use super::delays::Delays;
 use super::sources::Sources;
 use super::value::macro_name;
+use super::vhdl::Translation;
 use super::{tokens, tools};
 
 #[derive(Clone, Debug)]
@@ -20,6 +22,8 @@ pub(super) struct Provenance {
     pub(super) data_files: Vec<DataFile>,
     /// A hash of the sources, of what they include and of their data.
     pub(super) digest: String,
+    /// The translation of its VHDL, and what it takes to build the design again.
+    translated: Option<(Arc<Translation>, Spec, Harness)>,
 }
 
 impl Provenance {
@@ -33,7 +37,7 @@ impl Provenance {
         let read = |path: PathBuf| Ok(Source { text: read_file(&path)?, path, generated: false });
         let included: Vec<Source> =
             library.included_files().iter().cloned().map(read).collect::<Result<_, Error>>()?;
-        let delays = Delays::of_verilog(spec, &included)?;
+        let delays = Delays::of_verilog(spec, &included)?.with_vhdl(sources);
         delays.check(harness.clock_hz)?;
 
         let mut warnings = unused_defines(sources, spec, &included);
@@ -46,14 +50,23 @@ impl Provenance {
         for file in &data_files {
             digest += &format!(" {:x}", Sha256::digest(read_file(&file.path)?));
         }
-        Ok(Self { defines: sources.defines.clone(), warnings, data_files, digest })
+        let translated =
+            sources.translation.clone().map(|translation| (translation, spec.clone(), harness.clone()));
+        Ok(Self { defines: sources.defines.clone(), warnings, data_files, digest, translated })
+    }
+
+    /// Holds the design's VHDL, if it has any, to `ghdl -r` over whatever `play` does with the library that it is given.
+    pub(super) fn cross_check(&self, play: impl FnOnce(Library)) -> Result<Option<String>, Error> {
+        self.translated
+            .as_ref()
+            .map_or(Ok(None), |(translation, spec, harness)| translation.cross_check(spec, harness, play))
     }
 }
 
 /// A design with an oscillator of its own lacks a clock input. The delay is then the better thing to report.
 pub(super) fn delay_or(error: Error, sources: &Sources) -> Error {
     let delays = tools::builder().and_then(|_| Delays::of_verilog(&sources.spec, &[]));
-    delays.ok().and_then(|delays| delays.check(1).err()).unwrap_or(error)
+    delays.ok().and_then(|delays| delays.with_vhdl(sources).check(1).err()).unwrap_or(error)
 }
 
 fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
@@ -81,5 +94,10 @@ fn unused_defines(sources: &Sources, spec: &Spec, included: &[Source]) -> Vec<St
             ht16_base::nearest(name, used.iter().copied()).map(|near| format!("; did you mean `{near}`?"));
         format!("no source uses the define `{name}`{}", guess.unwrap_or_default())
     };
-    names.filter(|name| sources.ghdl.is_none() && !used.contains(name)).map(warning).collect()
+    names
+        .filter(|name| {
+            !sources.translation.as_ref().is_some_and(|vhdl| vhdl.sets_generic(name)) && !used.contains(name)
+        })
+        .map(warning)
+        .collect()
 }

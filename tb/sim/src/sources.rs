@@ -4,13 +4,15 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ht16_base::{Error, files};
 use verilated_sys::{Source, Spec};
 
 use super::file_list::Item;
 use super::value::macro_name;
-use super::{Manifest, bundled, file_list, vhdl};
+use super::vhdl::Translation;
+use super::{Manifest, bundled, file_list};
 
 const MAX_ENTRIES: usize = 10_000;
 const MAX_TOTAL_MIB: u64 = 64;
@@ -20,10 +22,11 @@ const LIST_LIMIT_MIB: u64 = 1;
 /// A clone as Verilog, without a wrapper.
 pub(super) struct Sources {
     pub(super) spec: Spec,
-    /// GHDL's version, if it made the Verilog. Names are then matched in any letter case.
+    /// GHDL's version, if any source is VHDL. Names are then matched in any letter case.
     pub(super) ghdl: Option<String>,
     /// The VHDL files, as the user wrote them.
     pub(super) vhdl: Vec<Source>,
+    pub(super) translation: Option<Arc<Translation>>,
     /// The macros, or in VHDL the generics, that lists, manifest and command line set.
     pub(super) defines: Vec<String>,
 }
@@ -31,6 +34,18 @@ pub(super) struct Sources {
 impl Sources {
     /// `extra_defines` override the manifest's.
     pub(super) fn read(manifest: &Manifest, extra_defines: &[String]) -> Result<Self, Error> {
+        let (mut spec, vhdl) = Self::gather(manifest, extra_defines)?;
+        let translation =
+            (!vhdl.is_empty()).then(|| Translation::new(manifest, &vhdl, &mut spec)).transpose()?;
+        let ghdl = translation.as_ref().map(|translation| translation.ghdl_version.clone());
+        Ok(Self { defines: spec.defines.clone(), spec, ghdl, vhdl, translation: translation.map(Arc::new) })
+    }
+
+    /// The Verilog, and the VHDL files in their order. No tool is run.
+    pub(super) fn gather(
+        manifest: &Manifest,
+        extra_defines: &[String],
+    ) -> Result<(Spec, Vec<Source>), Error> {
         if manifest.is_bundled() {
             bundled::unpack()?;
         }
@@ -64,18 +79,12 @@ impl Sources {
             spec.defines.push(define);
         }
 
-        if spec.sources.iter().any(|source| is_vhdl(&source.path)) {
-            if let Some(other) = spec.sources.iter().find(|source| !is_vhdl(&source.path)) {
-                let cause =
-                    format!("{} is not VHDL; a clone is all VHDL or all Verilog", other.path.display());
-                return Err(Error::in_file(manifest.path(), cause));
-            }
-            return vhdl::synthesize(manifest, &spec);
-        }
         spec.top.clone_from(&manifest.top.value);
         spec.parameters =
             manifest.parameters.iter().map(|(name, value)| (name.clone(), value.verilog())).collect();
-        Ok(Self { defines: spec.defines.clone(), spec, ghdl: None, vhdl: Vec::new() })
+        let mut vhdl: Vec<_> = spec.sources.extract_if(.., |source| is_vhdl(&source.path)).collect();
+        vhdl.extend(spec.libraries.extract_if(.., |source| is_vhdl(&source.path)));
+        Ok((spec, vhdl))
     }
 }
 

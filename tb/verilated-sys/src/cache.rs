@@ -39,6 +39,16 @@ impl Cache {
         tempfile::Builder::new().prefix("build").tempdir_in(&parent).map_err(Error::cache(&self.root))
     }
 
+    /// Notes a fact that was costly to find out, named by a hash of all that it depends on.
+    pub fn remember(&self, hash: &str) -> Result<(), Error> {
+        write(&self.made("builds-v1")?.join(format!("fact-{hash}")), "true\n")
+    }
+
+    /// Whether [`remember`](Self::remember) was given this hash.
+    pub fn knows(&self, hash: &str) -> bool {
+        self.has(&format!("fact-{hash}"))
+    }
+
     pub(crate) fn entry(&self, name: &str) -> PathBuf {
         self.root.join("builds-v1").join(name)
     }

@@ -48,9 +48,10 @@ impl Coverage {
     /// Reads what [`Coverage::to_lcov`] wrote, so that separate runs can be added up.
     pub fn from_lcov(text: &str) -> Option<Self> {
         let mut coverage = Self::default();
-        let mut file = None;
+        let (mut file, mut signal) = (None, None);
         for (tag, rest) in text.lines().filter_map(|line| line.split_once(':')) {
             match tag {
+                "# toggle" => signal = Some(rest.trim()),
                 "SF" => file = Some(coverage.files.entry(rest.into()).or_default()),
                 "DA" => {
                     let (line, count) = rest.split_once(',')?;
@@ -58,7 +59,9 @@ impl Coverage {
                 }
                 "BRDA" => {
                     let (line, rest) = rest.split_once(",0,")?;
-                    let (name, count) = rest.rsplit_once(',')?;
+                    // Older files have the signal's name where the branch's number belongs.
+                    let (branch, count) = rest.rsplit_once(',')?;
+                    let name = signal.take().unwrap_or(branch);
                     add(&mut file.as_mut()?.toggles, (line.parse().ok()?, name.into()), count.parse().ok()?);
                 }
                 _ => {}
@@ -94,13 +97,15 @@ impl Coverage {
         self.files.iter().map(|(path, file)| (path.as_path(), file))
     }
 
-    /// An lcov tracefile. Toggles appear as branches, named after their signals.
+    /// An lcov tracefile. Toggles appear as branches, each after a comment that names its signal.
     pub fn to_lcov(&self) -> String {
         let mut text = String::new();
         for (path, file) in self.files() {
             let _ = writeln!(text, "TN:\nSF:{}", path.display().to_string().replace(['\n', '\r'], " "));
+            let mut branches = BTreeMap::new();
             for ((line, name), count) in &file.toggles {
-                let _ = writeln!(text, "BRDA:{line},0,{name},{count}");
+                let branch = branches.entry(line).and_modify(|branch| *branch += 1).or_insert(0);
+                let _ = writeln!(text, "# toggle: {name}\nBRDA:{line},0,{branch},{count}");
             }
             let _ = writeln!(text, "BRF:{}\nBRH:{}", file.toggles().1, file.toggles().0);
             for (line, count) in file.line_counts() {

@@ -58,10 +58,9 @@ fn a_file_list_has_comments_options_and_other_lists() {
 #[case("\n/* open", "all.f:2: this comment is never closed")]
 #[case("-y", "`-y` needs a value")]
 #[case("// empty", "the file lists name no source")]
-#[case("a.v a.vhd", "all VHDL or all Verilog")]
 fn a_wrong_file_list_is_explained(#[case] list: &str, #[case] expected: &str) {
     let manifest = manifest("ht16k23", "[\"all.f\"]", "");
-    let project = Project::new(&[("clone.toml", &manifest), ("all.f", list), ("a.v", ""), ("a.vhd", "")]);
+    let project = Project::new(&[("clone.toml", &manifest), ("all.f", list)]);
     let message = read(&project).unwrap_err().to_string();
     assert!(message.contains(expected), "{message}");
 }

@@ -1,4 +1,6 @@
-//! VHDL clones, with each construct that GHDL 2.0 writes wrongly as Verilog.
+//! VHDL clones, alone and beside Verilog, held to what the language says and to `ghdl -r`.
+
+use rstest::rstest;
 
 use super::*;
 
@@ -66,7 +68,7 @@ fn vhdl_means_what_it_says() {
     }
     dut.set_sense(1 << 23);
     let halt = dut.run(1, &mut Strobe { period: 1, countdown: 0 }).unwrap_err();
-    assert!(halt.message.contains("the assertion at my_top.vhd:29:"), "{halt}");
+    assert!(halt.message.contains("the assertion at my_top.vhd:29 failed"), "{halt}");
 }
 
 #[test]
@@ -99,13 +101,19 @@ fn real_pads_in_vhdl() {
               com : out std_logic_vector(7 downto 0); row : inout std_logic_vector(15 downto 0));
       end;
       architecture rtl of top is
+        component core is
+          port (clk, rst : in std_logic; scl, io_sda : inout std_logic;
+                com : out std_logic_vector(7 downto 0); row : inout std_logic_vector(15 downto 0));
+        end component;
         signal commons : std_logic_vector(7 downto 0);
       begin
-        u : entity work.core port map (clk, rst, scl, io_sda, commons, row);
+        u : core port map (clk, rst, scl, io_sda, commons, row);
         com <= commons;
       end;";
     if have("ghdl") {
-        ports::check_pads(&vhdl_clone(source, PADS_PORTS).build().unwrap());
+        let design = vhdl_clone(source, PADS_PORTS).build().unwrap();
+        ports::check_pads(&design);
+        assert_eq!(design.cross_check(|design| exercise(design, 200)), Ok(None));
     }
 }
 
@@ -118,34 +126,137 @@ fn a_vhdl_error_names_the_real_file_and_line() {
     }
 }
 
+/// Runs a design on noise at its key inputs, while SCL is now and then low for a clock.
+fn exercise(design: &Design, clocks: u64) {
+    let mut dut = out_of_reset(design, Fill::Noise(1));
+    for count in 0..clocks {
+        dut.set_bus(count != 20 && count != 60, count % 7 != 0);
+        dut.set_sense(u128::from(count.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) << 8);
+        clock(&mut dut);
+    }
+}
+
+/// Each operation gets an output port. The operands count through every pair of small values.
 #[test]
-fn an_indexed_write_is_clocked_or_refused() {
-    let source = |write: &str| {
-        let calculator = CALCULATOR.replace("com_o <= std_logic_vector(reg);", "com_o <= bits;");
-        let declared = calculator.replace(
-            "begin\n  input",
-            "  signal bits : std_logic_vector(7 downto 0) := x\"00\";\nbegin\n  input",
-        );
-        let process = format!(
-            "process (Clk) begin
-               if rising_edge(Clk) then {write} end if;
-             end process; wire <="
-        );
-        declared.replace("wire <=", &process.replace("INDEX", "to_integer(unsigned(row_i(2 downto 0)))"))
-    };
+fn every_operation_and_construct_agrees_with_ghdl() {
     if !have("ghdl") {
         return;
     }
-    let direct = vhdl_clone(&source("bits(INDEX) <= '1';"), "").build();
-    let as_advised =
-        vhdl_clone(&source("if Rst_N = '0' then bits <= x\"01\"; else bits(INDEX) <= '1'; end if;"), "")
-            .build()
-            .unwrap();
-    assert!(direct.as_ref().err().is_none_or(|error| error.to_string().contains("unclocked")), "{direct:?}");
-    for design in direct.into_iter().chain([as_advised]) {
-        let mut dut = out_of_reset(&design, Fill::Ones);
-        dut.set_sense(5 << 8);
-        clock(&mut dut);
-        assert_eq!(dut.take_pins().unwrap().at(7), 0x21);
+    let operations: Vec<_> = include_str!("vhdl/operations.txt")
+        .split_terminator(';')
+        .map(str::trim)
+        .filter(|text| !text.is_empty())
+        .collect();
+    let each = |line: &dyn Fn(usize, &str) -> String| {
+        operations.iter().enumerate().map(|(index, text)| line(index, text)).collect::<String>()
+    };
+    let source = include_str!("vhdl/operations.vhd")
+        .replace("-- ports", &each(&|index, _| format!("o{index} : out word; ")))
+        .replace("-- operations", &each(&|index, text| format!("o{index} <= shown({text});\n")));
+    let project =
+        Project::new(&[("clone.toml", &manifest("ht16k33a", "[\"top.vhd\"]", "")), ("top.vhd", &source)]);
+    if let Err(error) =
+        project.build().unwrap().cross_check(|design| exercise(design, 600)).map(|gap| assert_eq!(gap, None))
+    {
+        let named =
+            |line: &str| Some(operations[line.split('`').nth(1)?.strip_prefix('o')?.parse::<usize>().ok()?]);
+        panic!(
+            "{}",
+            error
+                .to_string()
+                .lines()
+                .map(|line| format!("{} {line}\n", named(line).unwrap_or("")))
+                .collect::<String>()
+        );
     }
+}
+
+#[test]
+fn a_design_that_synthesis_changes_gets_no_verdict() {
+    if have("ghdl") {
+        let unlisted = "process (Rst_N) begin wire <= row_i(0); end process;";
+        let design = vhdl_clone(
+            &CALCULATOR.replace("wire <= '0';", unlisted).replace("severity error", "severity note"),
+            "",
+        )
+        .build()
+        .unwrap();
+        let message = design.cross_check(|design| exercise(design, 50)).unwrap_err().to_string();
+        assert!(
+            message.contains("no verdict") && message.contains("`wire` is") && !message.contains("`com_o`"),
+            "{message}"
+        );
+    }
+}
+
+#[rstest]
+#[case::pulse("wire <= '1' after 20 ns;", "my top.vhd:37: the design rests on this delay")]
+#[case::long("wire <= scl_i after 1 us;", "it lasts 1000 ns")]
+#[case::elaboration(
+    "assert Divisor = 2 report \"too few\" severity error;",
+    "my top.vhd:37:3:(assertion error): too few"
+)]
+#[case::missing(
+    "b : block component absent port (o : out std_logic); end component; begin u : absent port map (wire); end block;",
+    "no module `absent`"
+)]
+fn what_cannot_be_simulated_is_refused(#[case] statement: &str, #[case] expected: &str) {
+    if have("ghdl") {
+        let message =
+            vhdl_clone(&CALCULATOR.replace("wire <= '0';", statement), "").build().unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+/// Verilog on top of VHDL on top of Verilog on top of VHDL, with parameters and a pad passed all the way.
+#[test]
+fn the_languages_mix_at_any_depth() {
+    let verilog = format!(
+        "module top({LED_PORTS}, inout sda);
+           wire [3:0] low;
+           wire [2:0] high;
+           SCALER #(.width(4), .Name(\"double\"), .mask(2'b01)) a(.I(row_i[3:0]), .O(low));
+           SCALER #(3) b(row_i[2:0], high);
+           outer c(.pull(row_i[0]), .pad(sda), .seen(com_o[7]));
+           assign com_o[6:0] = {{high, low}};
+           assign com_oe = 8'hff, row_o = 0, row_oe = 0;
+         endmodule
+         module Middle #(parameter Step = 0, Word = \"\") (input Pull, inout Pad, output Seen);
+           wire level;
+           assign Pad = Pull && Step == -2 && Word == \"ab\" ? 1'b0 : 1'bz;
+           SCALER #(.width(1)) d(.I(Pad), .O(Seen));
+         endmodule"
+    );
+    let vhdl = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;
+        entity scaler is
+          generic (Width : natural := 8; Name : string := \"same\"; Mask : unsigned(1 downto 0) := \"00\");
+          port (i : in unsigned(Width - 1 downto 0); o : out unsigned(Width - 1 downto 0));
+        end;
+        architecture rtl of scaler is begin
+          o <= i + i + resize(Mask, Width) when Name = \"double\" else i;
+        end;
+        library ieee; use ieee.std_logic_1164.all;
+        entity outer is port (pull : in std_logic; pad : inout std_logic; seen : out std_logic); end;
+        architecture rtl of outer is
+          component middle
+            generic (step : integer; word : string := \"ab\");
+            port (pull : in std_logic; pad : inout std_logic; seen : out std_logic);
+          end component;
+        begin
+          u : middle generic map (-2) port map (pull, pad, seen);
+        end;";
+    if !have("ghdl") {
+        return;
+    }
+    let manifest = manifest("ht16k33a", "[\"a.v\", \"b.vhd\"]", "");
+    let design =
+        Project::new(&[("clone.toml", &manifest), ("a.v", &verilog), ("b.vhd", vhdl)]).build().unwrap();
+    let mut dut = out_of_reset(&design, Fill::Zeros);
+    for (keys, pulled, shown) in [(5, true, 0x5b), (2, false, 0xa5)] {
+        dut.set_sense(keys << 8);
+        clock(&mut dut);
+        assert_eq!((dut.pulls_sda(), dut.take_pins().unwrap().at(7) as u8), (pulled, shown));
+    }
+    let gap = design.cross_check(|design| exercise(design, 50)).unwrap().unwrap();
+    assert!(gap.contains("`outer` was not compared"), "{gap}");
 }
