@@ -36,7 +36,8 @@ module ht16_blink #(
 
 `ifdef HT16_ASSERTIONS
   // verilator coverage_off
-  logic stopped_q = 1'b0;
+  logic stopped_q;
+  initial stopped_q = 1'b0;
 
   always @(posedge clk) stopped_q <= ~running;
 

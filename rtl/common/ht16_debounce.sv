@@ -41,7 +41,8 @@ module ht16_debounce #(
 
 `ifdef HT16_ASSERTIONS
   // verilator coverage_off
-  logic was_cleared_q = 1'b0;
+  logic was_cleared_q;
+  initial was_cleared_q = 1'b0;
   logic [KEYS-1:0] newer_q, older_q, past_data_q;
 
   always @(posedge clk) begin

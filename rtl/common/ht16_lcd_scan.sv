@@ -48,7 +48,8 @@ module ht16_lcd_scan #(
 
 `ifdef HT16_ASSERTIONS
   // verilator coverage_off
-  logic has_stopped_q = 1'b0;
+  logic has_stopped_q;
+  initial has_stopped_q = 1'b0;
   logic past_polarity_q;
 
   always @(posedge clk) begin

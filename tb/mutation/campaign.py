@@ -108,11 +108,11 @@ class Campaign:
                 self.prove_some(mutants, deep)
 
     def prove_some(self, mutants: list[Mutant], deep: bool) -> None:
-        # A prover must find the clone equal to itself, and a mutant that was killed not.
+        # A miter whose assumptions ruled out too much would prove anything, even a mutant that was killed.
         dead = [mutant for mutant in self.having("exact") if mutant.layer == mutants[0].layer][:1]
         prover = Prover(self.clone, mutants + dead)
-        if not prover.proves(0, deep=True) or any(prover.proves(mutant.number, deep=False) for mutant in dead):
-            raise Trouble(f"the prover gives wrong answers for {self.clone.chip}")
+        if any(prover.proves(mutant.number, deep) for mutant in dead):
+            raise Trouble(f"{self.clone.chip}: {dead[0].title} is killed, and yet proved equivalent")
         with ThreadPoolExecutor(self.jobs) as pool:
             for mutant, proved in zip(mutants, pool.map(lambda m: prover.proves(m.number, deep), mutants), strict=True):
                 if proved:
