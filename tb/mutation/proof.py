@@ -18,8 +18,8 @@ Ports = dict[str, list[Net]]
 INDUCTION = "strash; scleanup; tempor -F 12; &get; &scorr; &put"
 # With its registers as free inputs, the output must still be unable to rise.
 QUICK = f"strash; cone -s -O 0; {INDUCTION}; comb; dsat -C 1"
-# Longer induction, and a search for an invariant with a limit in seconds.
-DEEP = f"{INDUCTION}; scorr -F 5 -C 5000; cone -s -O 0; scleanup; dc2; pdr -T 60; comb; dsat -C 1"
+# Induction long enough to span two effects, and a search for an invariant with a limit in seconds.
+DEEP = f"{INDUCTION}; scorr -F 7 -C 5000; cone -s -O 0; scleanup; dc2; pdr -T 60; comb; dsat -C 1"
 
 
 def ports_of(module: Json, direction: str) -> Ports:
