@@ -16,7 +16,7 @@ pub(crate) const LONGEST_LEAD: Ps = 300 * NS;
 /// How the controller times the bus.
 ///
 /// The simulation has no slopes: a line changes when its rise or fall time is over, so these lengthen the half before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Timing {
     pub low: Ps,
     pub high: Ps,

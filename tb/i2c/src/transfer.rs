@@ -3,7 +3,7 @@
 use ht16_base::time::Ps;
 
 /// START, a write part, a read part after a repeated START, and STOP. It has at least one of the parts.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Transfer {
     /// The 7-bit address, if it is not the one that the straps give.
     pub address: Option<u8>,
@@ -48,7 +48,7 @@ impl Transfer {
 }
 
 /// Who is expected to acknowledge. The controller sends the whole transfer whatever happens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Answer {
     /// The chip, for the address and every byte written.
     #[default]
@@ -60,7 +60,7 @@ pub enum Answer {
 }
 
 /// A short pulse on one line, in the middle of one half of a clock, placed so that the clone samples it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spike {
     /// The clock's number in the transfer, from 0.
     pub clock: u32,
@@ -70,7 +70,7 @@ pub struct Spike {
 }
 
 /// A bus line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Line {
     Scl,
     Sda,

@@ -2,25 +2,20 @@
 
 use ht16_i2c::{Answer, Transfer};
 
-use super::Plan;
+use super::case::Plan;
 use super::script::{LATENCY, REPORT, Script};
 use crate::sequence::Step;
 
 pub(super) fn add(plan: &mut Plan) {
     let own = plan.config.chip.address;
-    for first in (0..0x80).step_by(16) {
-        let others = (first..first + 16).filter(|&address| address != own);
-        plan.case(format!("address/nobody from {first:02x}"), |s| {
-            s.wake().draw();
-            for address in others.clone() {
-                traffic(s, address, Answer::Nack);
-            }
-            s.read_back();
-        });
-        plan.case(format!("address/devices from {first:02x}"), |s| {
+    for (name, answer) in [("nobody", Answer::Nack), ("devices", Answer::OtherDevice)] {
+        plan.case(format!("address/{name}"), |s| {
             s.show();
-            for address in others {
-                traffic(s, address, Answer::OtherDevice);
+            for address in (0..0x80).filter(|&address| address != own) {
+                traffic(s, address, answer);
+                if address % 8 == 7 {
+                    s.read_back();
+                }
             }
             s.inspect();
         });
@@ -100,28 +95,27 @@ fn add_straps(plan: &mut Plan) {
     if straps == 0 {
         return;
     }
-    for address in (1..1 << straps).map(|fitted| base | fitted) {
-        plan.case(format!("straps/{address:02x}/from power-on"), |s| {
-            probe_family(s.strapped(address), address).frames(REPORT);
-            probe_family(s.show(), address).inspect().poll();
-            probe_family(s, address);
-        });
-        plan.case(format!("straps/{address:02x}/keys and standby"), |s| {
-            probe_family(s.strapped(address).wake().tap(&keys), address).poll().rest();
-            probe_family(s.sleep().frames(LATENCY + 100), address).wake().write(Vec::new());
+    let all = (1 << straps) - 1;
+    for address in (1..=all).map(|fitted| base | fitted) {
+        plan.case(format!("straps/{address:02x} from power-on"), |s| {
+            probe_family(s.strapped(address), address).wake().draw().read_back();
         });
     }
-    for (name, display_on) in [("on", true), ("off", false)] {
-        plan.case(format!("straps/reload with the display {name}"), |s| {
-            s.wake().draw().display(display_on);
-            // A Gray code and back to none, so that each strap is both fitted and taken away.
-            for address in (1..1 << straps).map(|step: u8| base | step ^ step >> 1).chain([base]) {
-                probe_family(s.step(Step::Strap(address)).frames(REPORT), address).read_ram(0, 2);
-            }
-        });
-    }
+    plan.case("straps/with keys and standby", |s| {
+        let address = base | all & 0b101;
+        probe_family(s.strapped(address).show().tap(&keys), address).inspect().poll();
+        probe_family(s.sleep().frames(LATENCY + 100), address).wake().write(Vec::new());
+    });
+    plan.case("straps/reload", |s| {
+        s.show();
+        // A Gray code and back to none, so that each strap is both fitted and taken away. The last is with the display off.
+        for address in (1..=all).map(|step: u8| base | step ^ step >> 1).chain([base]) {
+            s.display(address != base).step(Step::Strap(address)).frames(REPORT);
+            probe_family(s, address).read_ram(0, 2).poll();
+        }
+    });
     plan.case("straps/changed with the power off", |s| {
-        s.strapped(base | 1).show().frames(REPORT).step(Step::Strap(base | 2)).power_cycle();
-        probe_family(s, base | 2).show().read_back();
+        s.strapped(base | 1).show().frames(REPORT).step(Step::Strap(base | all & 2)).power_cycle();
+        probe_family(s, base | all & 2).show().read_back();
     });
 }

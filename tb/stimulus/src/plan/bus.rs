@@ -1,10 +1,10 @@
-//! The I2C target: repeated STARTs, cut transfers, spikes and timing.
+//! The I2C target: repeated STARTs, stray clocks, spikes and timing.
 
 use ht16_base::time::{MS, NS, US};
 use ht16_i2c::{Answer, Line, Spike, Timing, Transfer};
 use ht16_models::description::CommandKind::RamPointer;
 
-use super::Plan;
+use super::case::Plan;
 use super::script::{REPORT, Script};
 use crate::sequence::Step;
 
@@ -15,11 +15,6 @@ pub(super) fn add(plan: &mut Plan) {
     plan.case("bus/NACK", nack);
     plan.case("bus/clocks after a STOP", stray_clocks);
     plan.case("bus/repeated start", repeated_start);
-    for (ending, keep_bus) in [("STOP", false), ("START", true)] {
-        plan.case(format!("bus/{ending} in a write"), |s| cut_writes(s, keep_bus));
-        plan.case(format!("bus/{ending} in a read"), |s| cut_reads(s, keep_bus));
-        plan.case(format!("bus/{ending} in a command"), |s| cut_commands(s, keep_bus));
-    }
     for (line_name, line) in [("SCL", Line::Scl), ("SDA", Line::Sda)] {
         for (half, scl_high) in [("low", false), ("high", true)] {
             let spike = |clock| Spike { clock, line, scl_high };
@@ -46,16 +41,25 @@ fn nack(s: &mut Script) {
     }
 }
 
-/// What a controller sends to clear a bus, and then what would be a write and a read, had they a START.
+/// What a controller sends to clear a bus, and then what would be a write and a read, had they a START. They come after a
+/// STOP, after the NACK that ends a read, and after an address that nobody answers.
 fn stray_clocks(s: &mut Script) {
     s.show();
-    let (write, read) = (s.ram_write(1, &[0x5a, 0x00]), Transfer::read(2));
-    let bus_clear = Transfer { address: Some(0x7f), cut: Some(9), ..Transfer::read(1) };
+    let (own, write) = (s.chip.address, s.ram_write(1, &[0x5a, 0x00]));
+    let ones = Transfer { address: Some(0x7f), ..Transfer::read(1) };
     let zeros = Transfer { address: Some(0), ..Transfer::write(vec![0; 2]) };
-    for stray in [bus_clear, zeros, write, read] {
+    // For a target that is one clock out of step.
+    let late = Transfer { address: Some(0x40 | own >> 1), read: Some(vec![None; 2]), ..Transfer::default() };
+    let late = if own & 1 == 1 { late } else { Transfer { read: None, write: Some(vec![0xff; 2]), ..late } };
+    let nobody = Transfer { address: Some(own ^ 0x40), answer: Answer::Nack, ..Transfer::write(Vec::new()) };
+    for stray in [ones, zeros, late, write, Transfer::read(2)] {
         let stray = Transfer { no_start: true, answer: Answer::Nack, ..stray };
         s.write_noise(2, 1).transfer(stray.clone()).write(Vec::new()).transfer(stray.clone());
-        s.read_back().transfer(stray);
+        s.read_back().transfer(stray.clone());
+        for before in [s.ram_read(3, 1), nobody.clone()] {
+            s.transfer(Transfer { keep_bus: true, ..before }).transfer(stray.clone());
+            s.transfer(Transfer::read(1)).read_back();
+        }
     }
     s.inspect();
 }
@@ -85,46 +89,6 @@ fn repeated_start(s: &mut Script) {
         s.set_with(s.opposite(command), |transfer| Transfer { keep_bus: true, ..transfer });
     }
     s.display(true).draw().inspect();
-}
-
-/// Whether a write can end after this many clocks with a stated result. After seven bits the ending's own clock
-/// is an eighth, and after eight the chip holds SDA low.
-fn is_clean_cut(clocks: u32) -> bool {
-    clocks % BYTE < 7 || clocks == 7
-}
-
-fn cut_writes(s: &mut Script, keep_bus: bool) {
-    s.wake().draw();
-    for clocks in (1..s.ram_write(0, &[0; 2]).clocks()).filter(|&clocks| is_clean_cut(clocks)) {
-        let data = s.noise(2);
-        s.transfer(Transfer { cut: Some(clocks), keep_bus, ..s.ram_write(5, &data) });
-        s.write_noise(1, 1).read_after_stop(RamPointer, 0, 8);
-    }
-    s.read_back();
-}
-
-/// Only the bit at the cut is 1, so that the controller can end the read there and the chip would next send a 0.
-fn cut_reads(s: &mut Script, keep_bus: bool) {
-    s.wake().draw();
-    for whole_bytes in 0..2 {
-        for bits in 0..=8 {
-            let read = Transfer { keep_bus, ..Transfer::read(3) };
-            s.write_ram(whole_bytes + 2, &[(0x80_u32 >> bits) as u8, 0x00]).write_ram(2, &[]);
-            s.transfer(Transfer { cut: Some(BYTE * (1 + u32::from(whole_bytes)) + bits), ..read });
-            s.write_noise(0, 1).read_after_stop(RamPointer, 0, 6);
-        }
-    }
-}
-
-fn cut_commands(s: &mut Script, keep_bus: bool) {
-    s.show_busy();
-    for command in s.storing_commands() {
-        let whole = Transfer::write(s.bytes(s.opposite(command)));
-        for clocks in (BYTE + 1..whole.clocks()).filter(|&clocks| is_clean_cut(clocks)) {
-            s.transfer(Transfer { cut: Some(clocks), keep_bus, ..whole.clone() }).write(Vec::new());
-        }
-    }
-    s.inspect();
 }
 
 /// Disturbs one clock at a time of a write and of a read, with each data bit at both levels.
@@ -184,17 +148,20 @@ fn add_timing(plan: &mut Plan) {
     plan.case("timing/slow edges", |s| at_timing(s, Timing { rise: 300 * NS, fall: 300 * NS, ..fast }, 2));
     plan.case("timing/100 kHz", |s| at_timing(s, Timing::at_rate(100_000), 2));
     plan.case("timing/10 kHz", |s| at_timing(s, Timing::at_rate(10_000), 1));
-    plan.case("timing/1 kHz", |s| {
-        s.wake().step(Step::Bus(Timing::at_rate(1_000))).write_noise(2, 1).read_ram(2, 1);
-    });
-    plan.case("timing/pause in each clock", |s| {
-        each_clock(s, |clock, transfer| Transfer { pause: Some((clock, 150 * US)), ..transfer });
-    });
-    // Longer than the time-out of SMBus, which these chips do not have.
-    plan.case("timing/long pauses", |s| {
-        let paused = |clock, transfer| Transfer { pause: Some((clock, 40 * MS)), ..transfer };
-        let (write, read) = (s.ram_write(0, &[0x12, 0x34]), s.ram_read(0, 2));
-        s.show().transfer(paused(write.clocks() - 4, write)).transfer(paused(read.clocks() - 12, read));
+    for (half, pause_high) in [("low", false), ("high", true)] {
+        plan.case(format!("timing/pause in each {half} half"), |s| {
+            each_clock(s, |clock, transfer| Transfer {
+                pause: Some((clock, 150 * US)),
+                pause_high,
+                ..transfer
+            });
+        });
+    }
+    // The long run has the stalls inside a byte.
+    plan.case("timing/stalls around START and STOP", |s| {
+        let stall = 36 * MS;
+        let stalled = Timing { start_hold: stall, start_setup: stall, stop_setup: stall, ..fast };
+        s.show().step(Step::Bus(stalled)).read_ram(1, 2);
     });
 }
 

@@ -3,29 +3,29 @@
 use ht16_i2c::Transfer;
 use ht16_models::description::{CommandKind, View};
 
-use super::Plan;
-use super::display::watch_blink;
+use super::case::Plan;
 use super::script::{LATENCY, Script, Setting};
-use super::search::{SCENES, values_of};
+use super::search::{SCENES, is_steady, values_of};
+
+/// The most values of one command that get a settled picture each. The long run has the others.
+const MOST_VALUES: usize = 16;
 
 pub(super) fn add(plan: &mut Plan) {
-    let script = plan.script();
-    let mut busy = plan.script();
-    busy.show_busy();
-    let outputs: Vec<_> =
-        busy.setting_commands().into_iter().filter(|&index| leaves_the_scan(&busy, index)).collect();
-    if !outputs.is_empty() {
-        plan.case("set/outputs/each value", |s| each_output_value(s.show_busy(), &outputs));
+    let mut script = plan.script();
+    let outputs = script.show().output_commands();
+    let others: Vec<_> =
+        script.setting_commands().into_iter().filter(|index| !outputs.contains(index)).collect();
+    for (name, commands) in [("outputs", &outputs), ("scan", &others)] {
+        if !commands.is_empty() {
+            plan.case(format!("set/{name}/each value"), |s| each_value(s.show_busy(), commands));
+        }
     }
     for command in script.setting_commands() {
-        let name = script.chip.commands[command].name;
-        if !outputs.contains(&command) {
-            plan.case(format!("set/{name}/each value"), |s| each_value(s.show_busy(), command));
+        let (before, after) = (script.view(), script.view_after(script.opposite(command)));
+        if !outputs.contains(&command) || (before.drive, before.segments) != (after.drive, after.segments) {
+            let name = script.chip.commands[command].name;
+            plan.case(format!("set/{name}/alone"), |s| _ = s.show().set_opposite(command).redraw().inspect());
         }
-        plan.case(format!("set/{name}/alone"), |s| {
-            let before = (command, s.show().settings.get(command));
-            s.set_opposite(command).redraw().settle().set(before).redraw().inspect();
-        });
     }
     plan.case("set/outputs after other commands", outputs_after_other_commands);
     add_dont_care(plan);
@@ -37,39 +37,17 @@ fn does_not_blink(view: &View) -> bool {
     view.blink.value.is_none()
 }
 
-/// Each value and then its complement, so that every bit goes both ways often. The other settings must stay.
-fn each_value(s: &mut Script, command: usize) {
-    let used = s.chip.commands[command].used;
-    let first = !s.settings.get(command) & used;
-    let changes: Vec<_> = values_of(used).collect();
-    for change in &changes[..changes.len() / 2] {
-        for value in [first ^ change, !(first ^ change) & used] {
-            if does_not_blink(&s.view_after((command, value))) {
-                s.set((command, value)).redraw().settle();
-            }
-        }
-    }
-    s.read_back();
-}
-
-/// Whether a command only sets ports or digital outputs.
-fn leaves_the_scan(s: &Script, command: usize) -> bool {
-    let now = s.view();
-    s.values(command).map(|setting| s.view_after(setting)).all(|view| {
-        (view.segments, view.drive, view.frame.value, view.blink.value, view.display.value)
-            == (now.segments, now.drive, now.frame.value, now.blink.value, now.display.value)
-    })
-}
-
-/// Steps all such commands at once, each through its values in an order of its own.
+/// Steps all these commands at once, each through its values in an order of its own, and at another phase each time.
 ///
 /// They are sent in both orders, since a command that also writes another's setting shows only if it comes later.
-fn each_output_value(s: &mut Script, commands: &[usize]) {
-    let values: Vec<Vec<_>> = commands.iter().map(|&command| s.values(command).collect()).collect();
-    for round in 0..values.iter().map(Vec::len).max().unwrap_or(0) {
+fn each_value(s: &mut Script, commands: &[usize]) {
+    let steady =
+        |&command: &usize| s.values(command).filter(|&setting| is_steady(&s.view_after(setting))).collect();
+    let values: Vec<Vec<_>> = commands.iter().map(steady).collect();
+    for round in 0..values.iter().map(Vec::len).max().unwrap_or(0).min(MOST_VALUES) {
         // An odd stride reaches every one of a power of two of values.
         let pick = |(place, values): (usize, &Vec<Setting>)| {
-            values[(round * (2 * place + 1) + place) % values.len()]
+            values[(round * (2 * place + 11) + place) % values.len()]
         };
         let mut settings: Vec<_> = values.iter().enumerate().map(pick).collect();
         if round % 2 == 1 {
@@ -78,8 +56,9 @@ fn each_output_value(s: &mut Script, commands: &[usize]) {
         for setting in settings {
             s.set(setting);
         }
-        s.settle();
+        s.redraw().settle();
     }
+    s.read_back();
 }
 
 /// No command may set a bit of a setting that is hidden until its pin is selected.
@@ -101,31 +80,28 @@ fn spare_bits(s: &Script, command: usize) -> Vec<u8> {
 
 fn add_dont_care(plan: &mut Plan) {
     let script = plan.script();
-    for command in
-        script.storing_commands().into_iter().filter(|&index| !spare_bits(&script, index).is_empty())
-    {
-        let name = script.chip.commands[command].name;
-        plan.case(format!("dont-care/{name}"), |s| {
-            s.show();
-            for bits in spare_bits(s, command) {
-                for (_, value) in [s.opposite(command), (command, s.settings.get(command))] {
-                    s.set((command, value | bits));
-                    if s.settings.awake() {
-                        s.redraw();
-                    }
-                    s.settle();
-                }
-            }
-        });
-        let blinks = |&setting: &Setting| !does_not_blink(&script.view_after(setting));
-        if script.values(command).any(|setting| blinks(&setting)) {
-            plan.case(format!("dont-care/{name} blinking"), |s| {
-                let (fastest, bits) = (s.blink_periods()[0], spare_bits(s, command));
-                let wanted = |view: &View| view.display.value && view.blink.value == Some(fastest);
-                let (_, value) = s.show().farthest(command, wanted);
-                watch_blink(s.set((command, value | bits[bits.len() - 1])));
-            });
+    let commands = script.storing_commands();
+    let spare =
+        |command: usize| script.chip.commands[command].free_bits() & !script.chip.commands[command].used;
+    let all = commands.iter().fold(0, |bits, &command| bits | spare(command));
+    // Each command is undone, and then sent again with the bit set: one that is ignored shows, and one that does more.
+    let again_with = |s: &mut Script, bits: u8| {
+        for &command in commands.iter().filter(|&&command| spare(command) & bits != 0) {
+            let value = s.settings.get(command);
+            s.set_opposite(command).set((command, value | spare(command) & bits));
         }
+        s.draw().settle();
+    };
+    if all != 0 {
+        plan.case("dont-care/each bit", |s| {
+            s.show();
+            values_of(all).filter(|bits| bits.is_power_of_two()).for_each(|bit| again_with(s, bit));
+        });
+        plan.case("dont-care/all bits", |s| {
+            again_with(s.show_busy(), all);
+            let (system, standby) = s.oscillator(false);
+            s.set((system, standby | spare(system))).settle();
+        });
     }
     for bits in spare_bits(&script, script.command(CommandKind::RamPointer)) {
         plan.case(format!("dont-care/pointer {bits:02x}"), |s| {
@@ -147,21 +123,26 @@ pub(super) fn send_undefined<'a>(s: &mut Script, bytes: impl Iterator<Item = &'a
     }
 }
 
-/// If a run of undefined bytes is taken for a command, the last one counts: so each run goes both up and down.
+/// If a run of undefined bytes is taken for a command, the last one counts: so they go both up and down. After each run
+/// there is a moment in which the pins would show it.
 fn add_undefined(plan: &mut Plan) {
     let undefined = undefined_bytes(&plan.script());
-    for run in undefined.chunk_by(|a, b| a >> 4 == b >> 4) {
-        plan.case(format!("undefined/from {:02x}", run[0]), |s| {
-            send_undefined(s.show_busy(), run.iter().rev(), 0x00);
-            s.inspect();
-            send_undefined(s, run.iter(), 0x7e);
-            s.inspect();
+    let downwards: Vec<_> = undefined.iter().rev().copied().collect();
+    for ((scene, show), arguments) in SCENES.into_iter().zip([[0xff, 0x55], [0x7e, 0x00]]) {
+        plan.case(format!("undefined/{scene}"), |s| {
+            show(s).frames(LATENCY);
+            for (bytes, argument) in [&undefined, &downwards].into_iter().zip(arguments) {
+                for run in bytes.chunk_by(|a, b| a >> 4 == b >> 4) {
+                    send_undefined(s, run.iter(), argument);
+                    s.frames(20);
+                }
+                s.inspect().poll();
+            }
+            if scene == "plain" {
+                s.expose_outputs().settle();
+            }
         });
     }
-    plan.case("undefined/all upwards", |s| {
-        send_undefined(s.show(), undefined.iter(), 0xff);
-        s.inspect().poll().expose_outputs().settle();
-    });
     plan.case("undefined/all with the display off", |s| {
         send_undefined(s.wake().draw(), undefined.iter(), 0x03);
         s.inspect();
@@ -181,7 +162,7 @@ fn add_undefined(plan: &mut Plan) {
             s.write(vec![byte]).write_noise(address, 1).read_ram(address, 1);
         }
     });
-    if plan.config.chip.keypad.is_some() {
+    if plan.script().has_keys() {
         plan.case("undefined/with keys unread", |s| {
             send_undefined(s.wake().tap(&[0]).rest(), undefined.iter(), 0x00);
             s.poll();
@@ -194,8 +175,8 @@ fn send_with_tail(s: &mut Script, tail: impl Fn(&Script, usize) -> Vec<u8>) {
     for command in s.storing_commands() {
         let tail = tail(s, command);
         s.set_with((command, s.settings.get(command)), |plain| followed_by(plain, &tail));
+        s.frames(10);
     }
-    s.inspect();
 }
 
 fn followed_by(transfer: Transfer, tail: &[u8]) -> Transfer {
@@ -215,19 +196,22 @@ fn add_trailing(plan: &mut Plan) {
     for (scene, show) in SCENES {
         // The pointer is left in the middle of RAM, where a byte that is taken for data shows.
         plan.case(format!("trailing/{scene}/zero"), |s| {
-            send_with_tail(show(s).write_noise(1, 2), |_, _| vec![0])
+            send_with_tail(show(s).write_noise(1, 2), |_, _| vec![0]);
+            s.inspect();
         });
         if !plan.config.chip.ignores_trailing_bytes {
             continue;
         }
-        plan.case(format!("trailing/{scene}/another value"), |s| {
-            send_with_tail(show(s).write_noise(1, 2), |s, command| s.bytes(s.opposite(command)).repeat(3));
-        });
-        plan.case(format!("trailing/{scene}/RAM write"), |s| {
+        plan.case(format!("trailing/{scene}/commands"), |s| {
             send_with_tail(show(s), |s, _| s.ram_write(2, &[0x5a, 0xc3]).write.unwrap_or_default());
+            send_with_tail(s.write_noise(1, 2), |s, command| s.bytes(s.opposite(command)).repeat(3));
+            s.inspect();
         });
-        plan.case(format!("trailing/{scene}/standby"), |s| {
-            send_with_tail(show(s), |s, _| [vec![0xff], s.bytes(s.oscillator(false))].concat());
+    }
+    if plan.config.chip.ignores_trailing_bytes {
+        plan.case("trailing/standby", |s| {
+            send_with_tail(s.show(), |s, _| [vec![0xff], s.bytes(s.oscillator(false))].concat());
+            s.inspect();
         });
     }
     if plan.config.chip.commands.iter().any(|command| command.two_bytes) {

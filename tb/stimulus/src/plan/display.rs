@@ -1,50 +1,57 @@
-//! The picture at the pins: pixels, modes, rates and blink.
+//! The picture at the pins: pixels, modes, rates, and what shows while one state gives way to another.
 
-use ht16_base::time::{MS, scaled};
 use ht16_models::description::{CommandKind, Drive, View};
 
-use super::Plan;
-use super::script::{HOLD, LATENCY, REPORT, Script};
-use crate::sequence::Step;
+use super::background::{Activity, GENTLE};
+use super::case::Plan;
+use super::script::{LATENCY, Script};
+use super::search::key_ticks;
 
 /// What `Settle` lacks of the time that it takes to show that the mean voltage is zero.
 const DC_FRAMES: u32 = 250;
-/// A display that stays lit this long does not blink, even at the slowest rate.
-pub(super) const STEADY_MS: u64 = 1_750;
 
 pub(super) fn add(plan: &mut Plan) {
     plan.case("display/one byte", |s| _ = s.wake().write_ram(0, &[0x21]).display(true).settle()).true_rate =
         true;
     plan.case("display/on with the wake-up", |s| {
         let system = s.command(CommandKind::System);
-        s.set((system, s.chip.commands[system].used)).draw().display(true).settle();
+        single_bytes(s.set((system, s.chip.commands[system].used)).draw().display(true));
     });
-    for mode in plan.script().modes() {
-        plan.case(format!("display/{mode}/all on and off"), |s| all_on_and_off(s.wake().mode(mode)));
-        plan.case(format!("display/{mode}/pixels"), |s| pixels(s.wake().mode(mode)));
-        plan.case(format!("display/{mode}/single bytes"), |s| single_bytes(s.show_in(mode)));
-        plan.case(format!("display/{mode}/off"), |s| {
-            s.show_in(mode).frames(140).display(false).inspect().draw().frames(100).display(true).inspect();
+    plan.case("display/all on and off", |s| all_on_and_off(s.wake()));
+    let modes = plan.script().modes();
+    for (number, mode) in modes.iter().enumerate() {
+        plan.case(format!("display/{mode}/pixels"), |s| pixels(s.wake().mode(mode).fastest_frames()));
+        plan.case(format!("display/{mode}/drives and off"), |s| {
+            drives(s.show_in(mode));
+            if key_ticks(&s.view()).is_some() {
+                key_periods(s, number == 0);
+            }
+            s.frames(40).display(false).inspect();
         });
-        plan.case(format!("display/{mode}/drives"), |s| drives(s.show_in(mode)));
-        if key_ticks(&plan.script().view()).is_some() {
-            plan.case(format!("display/{mode}/key periods"), |s| key_periods(s.show_in(mode)));
-        }
     }
     plan.case("display/off with outputs", |s| {
-        _ = s.show_busy().display(false).settle().display(true).inspect()
+        s.show_busy().frames(140).display(false).settle().draw().frames(100).display(true).inspect();
     });
-    if plan.script().modes().len() > 1 {
+    plan.case("display/set up again and again", |s| {
+        s.show_busy().amid(&[Activity::SetUp], |s| _ = s.frames(LATENCY + 600));
+        s.amid(&[GENTLE, &[Activity::SetUp]].concat(), |s| {
+            _ = s.frames(500).display(false).frames(LATENCY + 200)
+        });
+    });
+    // Changes that come faster than they can show. All that may be seen is one of the states, or a mix of them.
+    plan.case("display/hasty changes", |s| {
+        s.show().frames(LATENCY + 100);
+        for (turn, gap) in (0..).zip([3, 17, 41, 77, 130, 9, 59, 101]) {
+            for command in s.output_commands() {
+                let low = s.values(command).nth(turn % 3).unwrap_or((command, 0));
+                s.set(low);
+            }
+            s.frames(gap).display(turn % 4 != 2).frames(gap / 2);
+        }
+        s.inspect();
+    });
+    if modes.len() > 1 {
         plan.case("display/mode changes", mode_changes);
-    }
-    add_blink(plan);
-}
-
-/// The length of an LCD chip's key scan.
-pub(super) fn key_ticks(view: &View) -> Option<u32> {
-    match view.drive {
-        Drive::Lcd { key_ticks, .. } => key_ticks.map(|ticks| ticks.value),
-        Drive::Led { .. } => None,
     }
 }
 
@@ -110,14 +117,17 @@ fn drives(s: &mut Script) {
     }
 }
 
-fn key_periods(s: &mut Script) {
+/// Every key period, or else only a short one and the longest. The longest comes last.
+fn key_periods(s: &mut Script, all: bool) {
     let mode = s.view().layout.value;
     let period = |view: &View| key_ticks(view).filter(|_| view.layout.value == mode);
-    for wanted in s.choices(period).into_iter().flatten().rev() {
+    let mut periods: Vec<_> = s.choices(period).into_iter().flatten().skip(1).collect();
+    periods.sort_unstable();
+    let longest = periods.pop();
+    for wanted in periods.into_iter().skip(usize::from(!all)).step_by(if all { 1 } else { 8 }) {
         s.reach(|view| period(view) == Some(wanted)).settle();
     }
     // An odd number of display ticks tempts a clone to leave DC on the glass, so one such period is watched longer.
-    let longest = s.choices(period).into_iter().flatten().max();
     watch(s.reach(|view| period(view) == longest));
 }
 
@@ -128,65 +138,5 @@ fn mode_changes(s: &mut Script) {
         for to in modes.iter().filter(|&to| to != from) {
             s.sleep().wake().mode(from).frames(188).mode(to).draw().settle();
         }
-    }
-}
-
-/// Waits for enough of the current blink to measure it, however slow the clone's oscillator may be.
-pub(super) fn watch_blink(s: &mut Script) -> &mut Script {
-    let view = s.view();
-    let slowest = view.frame.value.limits_us.1 / view.frame.value.typical_us;
-    let period = u64::from(view.blink.value.unwrap_or(0)) * MS;
-    s.frames(LATENCY).step(Step::Wait(scaled(period, 1.62 * slowest).next_multiple_of(MS)))
-}
-
-fn add_blink(plan: &mut Plan) {
-    let periods = plan.script().blink_periods();
-    let Some(&fastest) = periods.first() else { return };
-    for period in periods {
-        plan.case(format!("blink/{period} ms"), |s| {
-            _ = watch_blink(s.show().blink(Some(period))).read_back()
-        });
-    }
-    // Whichever half a clone begins with, blink is turned off once in each.
-    for (half, quarters, watch_ms) in [("first", 1, u64::from(fastest)), ("second", 3, STEADY_MS)] {
-        plan.case(format!("blink/off in the {half} half"), |s| {
-            s.show().blink(Some(fastest)).step(Step::Wait(quarters * u64::from(fastest) * MS / 4));
-            s.blink(None).step(Step::Wait(watch_ms * MS));
-        });
-    }
-    plan.case("blink/display off", |s| {
-        s.show()
-            .blink(Some(fastest))
-            .display(false)
-            .frames(LATENCY)
-            .step(Step::Wait(u64::from(fastest) * MS));
-    });
-    plan.case("blink/under other commands", |s| {
-        s.show_busy().blink(Some(fastest));
-        for command in s.storing_commands() {
-            s.set((command, s.settings.get(command)));
-        }
-        watch_blink(s.draw());
-    });
-    plan.case("blink/through standby", |s| {
-        watch_blink(
-            s.show()
-                .blink(Some(fastest))
-                .frames(LATENCY)
-                .display(false)
-                .sleep()
-                .frames(LATENCY)
-                .wake()
-                .display(true),
-        );
-    });
-    if plan.config.chip.keypad.is_some() {
-        plan.case("blink/keys", |s| {
-            // The taps span a whole period, so that some fall in the dark half.
-            let keys = s.show().expose_outputs().blink(Some(fastest)).live_keys();
-            for &key in keys.iter().take(8) {
-                s.tap(&[key]).frames(REPORT - HOLD + LATENCY).poll();
-            }
-        });
     }
 }

@@ -3,7 +3,8 @@
 use ht16_i2c::Transfer;
 use ht16_models::description::CommandKind::{FlagPointer, KeyPointer, RamPointer};
 
-use super::Plan;
+use super::case::Plan;
+use super::endings::endings;
 use super::script::{REPORT, Script};
 
 pub(super) fn add(plan: &mut Plan) {
@@ -25,39 +26,41 @@ pub(super) fn add(plan: &mut Plan) {
     });
     case("pointers past the end", &|s| {
         let last = s.chip.commands[s.command(RamPointer)].used;
-        s.wake().draw().read_ram(last, 3).write_noise(last, 3).read_back();
+        for mode in s.wake().modes().into_iter().rev() {
+            for address in s.mode(mode).ram_len().min(last)..=last {
+                s.fill_ram(0xff).read_ram(address, 3).write_noise(address, 3).read_back();
+            }
+        }
     });
     case("pointers in standby", &|s| _ = s.wake().draw().sleep().read_ram(2, 2).write_ram(4, &[]).wake());
+    // What follows the ending is not open: a STOP frees the bus, and a START begins a transfer.
     case("ending in the eighth clock", &|s| {
         let write = s.wake().draw().ram_write(2, &[0x3c]);
-        for keep_bus in [false, true] {
-            s.transfer(Transfer { cut: Some(write.clocks() - 2), keep_bus, ..write.clone() }).read_back();
+        for cut in (2..=write.clocks() / 9).map(|bytes| 9 * bytes - 2) {
+            endings(s, &Transfer { cut: Some(cut), ..write.clone() }, |s| _ = s.write(Vec::new()));
         }
     });
     case("bytes after a command", &|s| {
         s.show();
         s.write([s.bytes(s.oscillator(true)), vec![0x00, 0x00, 0x00]].concat());
     });
-    if plan.config.chip.keypad.is_none() {
+    if !plan.script().has_keys() {
         return;
     }
     let mut case = |name: &str, wander: &dyn Fn(&mut Script)| {
         plan.case(format!("open/{name}"), |s| {
             wander(s.wake());
-            s.frames(REPORT).wake().frames(REPORT).poll().poll().tap(&[2]).poll();
+            s.wake().frames(REPORT + 100).poll().poll().tap(&[2]).poll();
         });
     };
     case("key held for two frames", &|s| _ = s.press(&[0]).frames(200).release(&[0]));
-    case("partial key reads", &|s| {
-        let (keys, len) = (s.keys(), s.key_len());
-        s.tap(&keys).rest().read_after_stop(KeyPointer, 0, 1).read_flag();
-        for address in 1..len {
-            s.read_after_stop(KeyPointer, address, 1);
-        }
-    });
     case("key pointers past the end", &|s| {
         let last = s.chip.commands[s.command(KeyPointer)].used;
-        s.tap(&[0]).read_after_stop(KeyPointer, last, 2).read_after_stop(FlagPointer, 0, 3);
+        s.fill_ram(0xff).tap_all();
+        for address in s.key_len()..=last {
+            s.read_after_stop(KeyPointer, address, 3);
+        }
+        s.read_after_stop(FlagPointer, 0, 3);
     });
     case("key held into standby", &|s| _ = s.press(&[1]).frames(REPORT).sleep().frames(REPORT).release(&[1]));
 }

@@ -1,180 +1,166 @@
 //! Power-on, standby and wake-up.
 
+use std::collections::BTreeSet;
+
 use ht16_base::time::MS;
-use ht16_i2c::Transfer;
+use ht16_i2c::{Answer, Transfer};
 use ht16_models::description::CommandKind;
 
-use super::Plan;
+use super::background::{Activity, GENTLE};
+use super::case::Plan;
 use super::commands::{send_undefined, undefined_bytes};
-use super::display::{STEADY_MS, watch};
-use super::keys::select_int;
-use super::script::{FALL_ASLEEP, LATENCY, REPORT, Script};
-use super::search::SCENES;
-use crate::sequence::{Fill, Step};
+use super::display::watch;
+use super::script::{BOUNCE, FALL_ASLEEP, LATENCY, REPORT, Script};
+use crate::sequence::Fill;
 
 /// A key held this long in standby has woken the chip and been reported.
 const WAKE_AND_REPORT: u32 = 845;
 
 pub(super) fn add_reset(plan: &mut Plan) {
+    let has_keys = plan.script().has_keys();
     for (name, fill) in [("zeros", Fill::Zeros), ("ones", Fill::Ones), ("noise", Fill::Noise(0x5eed))] {
-        let has_keys = plan.config.chip.keypad.is_some();
         let mut case = |what: &str, write: fn(&mut Script)| {
             plan.case(format!("reset/{name}/{what}"), write).sequence.fill = fill
         };
+        case("clocks and a read with no pointer", |s| {
+            s.transfer(Transfer { no_start: true, answer: Answer::Nack, ..s.ram_write(0, &[0xff]) });
+            s.wake().transfer(Transfer::read(4)).read_ram(0, 4);
+        });
+        if matches!(fill, Fill::Noise(_)) {
+            continue;
+        }
         case("defaults", defaults);
-        case("outputs", |s| _ = s.wake().expose_outputs().settle());
         if has_keys {
             // Only a key wakes the chip without a command that could set the display bit too.
-            case("woken by a key", |s| _ = s.press(&[0]).frames(WAKE_AND_REPORT).draw().settle().poll());
-            case("read with no pointer", |s| {
+            case("woken by a key", |s| {
                 let whole = Transfer::read(s.key_len().into());
-                s.wake().tap(&[0]).transfer(whole).poll();
+                s.press(&[0]).frames(WAKE_AND_REPORT).transfer(whole);
+                s.draw().settle().poll();
             });
-            case("first press", |s| {
-                let keys = s.keys();
-                s.wake().poll().tap(&keys).poll();
-            });
+            case("first press", |s| _ = s.wake().poll().tap_all().poll());
         }
     }
-    if !plan.script().blink_periods().is_empty() {
-        plan.case("reset/steady", |s| _ = s.show().step(Step::Wait(STEADY_MS * MS))).sequence.fill =
-            Fill::Ones;
-    }
-    plan.case("reset/power cycle", |s| {
+    plan.case("reset/power cycles", |s| {
         let fastest = s.blink_periods().first().copied();
         let keys: Vec<_> = s.keys().into_iter().take(3).collect();
-        s.show_busy().blink(fastest).tap(&keys).frames(40).power_cycle();
-        defaults(s);
-        s.expose_outputs().settle();
-    });
-    plan.case("reset/power cycle in standby", |s| {
-        _ = s.show_busy().sleep().power_cycle().show().inspect().poll()
+        s.show_busy().blink(fastest).tap(&keys).frames(40).power_cycle().frames(50).show().inspect().poll();
+        s.show_busy().sleep().power_cycle().show().expose_outputs().inspect();
     });
 }
 
 fn defaults(s: &mut Script) {
-    s.frames(REPORT).wake().poll().draw().settle().poll().display(true);
+    s.frames(120).wake().poll().draw().settle().poll().display(true);
     watch(s).read_back();
+    let before = s.len();
+    if s.expose_outputs().len() > before {
+        s.settle();
+    }
 }
 
 pub(super) fn add_standby(plan: &mut Plan) {
-    plan.case("standby/round trip", |s| _ = s.show().frames(150).sleep().settle().wake().inspect());
-    for mode in plan.script().modes() {
-        plan.case(format!("standby/pins/{mode}"), |s| _ = s.show_in(mode).frames(170).sleep().settle());
-        plan.case(format!("standby/keeps settings/{mode}"), |s| {
-            s.show_busy().mode(mode).redraw().frames(130).sleep().settle().wake().inspect();
+    for (mode, phase) in plan.script().modes().into_iter().zip([150, 170, 131].into_iter().cycle()) {
+        plan.case(format!("standby/{mode}"), |s| {
+            s.show_busy().mode(mode).redraw().frames(phase).sleep().settle().wake().inspect();
         });
     }
-    plan.case("standby/outputs low", |s| {
-        _ = s.show().expose_outputs().frames(110).sleep().settle().wake().settle()
-    });
-    plan.case("standby/keeps the display off", |s| {
-        _ = s.show().display(false).sleep().frames(LATENCY).wake().inspect()
+    plan.case("standby/round trips", |s| {
+        for phase in [107, 158, 198] {
+            s.show().frames(phase).sleep().frames(LATENCY + 50);
+        }
+        s.wake().sleep().wake().wake().inspect();
     });
     plan.case("standby/with the display bit clear", |s| {
         let system = s.command(CommandKind::System);
-        s.show().frames(120).set_opposite(system).settle().wake().display(true).inspect();
+        s.show().expose_outputs().frames(120).set_opposite(system).settle();
+        s.wake().display(true).inspect();
     });
     // With the display off, only what the chip accepts tells that it is awake.
-    plan.case("wake/with the display off", |s| {
-        _ = s.show().display(false).sleep().frames(LATENCY).wake().draw().read_back()
+    plan.case("standby/keeps the display off", |s| {
+        s.show().display(false).sleep().frames(LATENCY).wake().inspect().draw().read_back();
     });
-    plan.case("standby/each phase", |s| {
-        s.show();
-        for phase in [107, 131, 158, 192, 198] {
-            s.frames(phase).sleep().frames(LATENCY + 50).wake();
-        }
-        s.sleep().wake().wake().inspect();
+    plan.case("standby/long and busy", |s| {
+        s.show().frames(LATENCY).sleep();
+        s.amid(&[GENTLE, &[Activity::SetUp, Activity::KeyPolls]].concat(), |s| _ = s.wait(150 * MS));
+        s.read_back().poll().write(Vec::new()).wake().inspect();
     });
-    plan.case("standby/long", |s| _ = s.show().sleep().step(Step::Wait(300 * MS)).sleep().wake().inspect());
     add_refusals(plan);
-    if plan.config.chip.keypad.is_some() {
+    if plan.script().has_keys() {
         add_keys(plan);
     }
 }
 
 /// Commands and data in standby. The judge knows whether this chip takes or refuses them.
 fn add_refusals(plan: &mut Plan) {
-    let script = plan.script();
-    for command in script.setting_commands() {
-        let name = script.chip.commands[command].name;
-        plan.case(format!("standby/{name}"), |s| {
-            s.show_busy().sleep().set_opposite(command).frames(LATENCY + 50).wake().redraw().settle();
-        });
-    }
     let each_opposite = |s: &mut Script| {
         for command in s.setting_commands() {
             s.set_opposite(command);
         }
     };
-    plan.case("standby/all commands", |s| {
+    plan.case("standby/commands/plain", |s| {
         each_opposite(s.show().sleep());
         s.settle().wake().redraw().settle().display(true).expose_outputs().settle();
     });
-    plan.case("standby/all commands from power-on", |s| {
-        each_opposite(s);
-        s.settle().wake().draw().settle().display(true).settle();
+    plan.case("standby/commands/busy", |s| {
+        each_opposite(s.show_busy().sleep().frames(FALL_ASLEEP));
+        s.frames(120).wake().redraw().settle();
+    });
+    plan.case("standby/from power-on", |s| {
+        each_opposite(s.draw());
+        s.settle().wake().read_back().draw().display(true).settle();
     });
     plan.case("standby/display on", |s| _ = s.wake().draw().sleep().display(true).settle().wake().settle());
-    if let Some(&fastest) = script.blink_periods().first() {
+    if let Some(&fastest) = plan.script().blink_periods().first() {
         plan.case("standby/blink on", |s| {
-            s.show().sleep().blink(Some(fastest)).wake().step(Step::Wait(u64::from(fastest) * MS));
+            s.show().sleep().blink(Some(fastest)).wake().frames(LATENCY).blink_wait(fastest, 0.6);
         });
     }
-    for (scene, show) in SCENES {
-        plan.case(format!("standby/{scene}/RAM"), |s| {
-            _ = show(s).sleep().draw().frames(FALL_ASLEEP).wake().inspect()
-        });
-    }
-    plan.case("standby/one byte", |s| {
-        _ = s.wake().draw().sleep().frames(FALL_ASLEEP).write_noise(3, 1).wake().read_back()
+    plan.case("standby/RAM", |s| {
+        s.show().sleep().draw().frames(FALL_ASLEEP).wake().read_back();
+        s.sleep().frames(FALL_ASLEEP).write_noise(3, 1).wake().inspect();
     });
-    plan.case("standby/RAM from power-on", |s| _ = s.draw().wake().display(true).inspect());
     plan.case("standby/undefined commands", |s| {
         let undefined = undefined_bytes(s);
         send_undefined(s.show().sleep(), undefined.iter(), 0xff);
         s.settle().wake().inspect();
     });
-    plan.case("standby/reads", |s| _ = s.show().sleep().read_back().poll().write(Vec::new()).settle());
 }
 
 fn add_keys(plan: &mut Plan) {
-    let keys = plan.script().keys();
     plan.case("standby/clears keys", |s| {
-        _ = s.wake().tap(&keys).rest().sleep().frames(LATENCY).wake().poll()
-    });
-    plan.case("standby/keys after waking", |s| {
-        s.wake()
-            .tap(&[0])
-            .rest()
-            .sleep()
-            .frames(FALL_ASLEEP)
-            .wake()
-            .frames(REPORT)
-            .poll()
-            .tap(&[0, 1])
-            .poll();
+        s.wake().tap_all().rest().sleep().frames(LATENCY).wake().poll().tap(&[0, 1]).poll();
     });
     for (polarity, active_high) in [("low", false), ("high", true)] {
         plan.case(format!("standby/INT active {polarity}"), |s| {
-            select_int(s.show(), active_high).tap(&[0]).rest().sleep().settle();
-            s.press(&[1]).frames(WAKE_AND_REPORT + LATENCY).poll();
+            s.show().int(active_high).tap(&[0]).rest().sleep().settle();
+            s.press(&[1]).frames(WAKE_AND_REPORT + 220).poll();
         });
     }
-    for (key, about) in plan.config.pinout().keys.iter().enumerate() {
-        plan.case(format!("wake/{}", about.name.replace('/', " ")), |s| {
-            s.wake().sleep().press(&[key as u8]).frames(WAKE_AND_REPORT).poll();
+    // In standby every key source is high, so the chip can tell only the input pins apart. Each is tried, with the sources in turn.
+    let keys = plan.config.pinout().keys;
+    let pins: BTreeSet<_> = keys.iter().map(|key| key.link.pin).collect();
+    for (turn, pin) in pins.into_iter().enumerate() {
+        let on_pin: Vec<_> = (0..).zip(&keys).filter(|(_, key)| key.link.pin == pin).collect();
+        let (number, key) = on_pin[turn % on_pin.len()];
+        plan.case(format!("wake/{}", key.name.replace('/', " ")), |s| {
+            s.press(&[number]).frames(WAKE_AND_REPORT).poll();
         });
     }
-    for mode in plan.script().modes() {
-        plan.case(format!("wake/{mode}/by a tap"), |s| {
-            s.show_busy().mode(mode).redraw().sleep().tap(&[0]).inspect();
-            s.write_noise(0, 2).read_back().rest().sleep().settle();
+    // A driver's traffic goes on throughout. Whether a short tap wakes the chip is open, but it must then be one or the other.
+    let modes = plan.script().modes();
+    for (name, hold, mode) in [("tap", 320, modes[modes.len() - 1]), ("short tap", 2 * BOUNCE, modes[0])] {
+        plan.case(format!("wake/by a {name} amid traffic"), |s| {
+            s.show_in(mode).expose_outputs().sleep().amid(GENTLE, |s| {
+                s.press(&[0]).frames(hold).release(&[0]).frames(2 * REPORT - hold);
+            });
+            s.draw().read_back().poll();
+            for command in s.output_commands() {
+                s.write(s.bytes(s.opposite(command)));
+            }
+            s.amid(GENTLE, |s| _ = s.frames(LATENCY + 250)).tap(&[1]).rest().poll().sleep().settle();
         });
     }
     plan.case("wake/not by pins in other use", |s| {
-        let live = s.show_busy().live_keys();
-        let masked: Vec<_> = keys.iter().copied().filter(|key| !live.contains(key)).collect();
+        let masked = s.show_busy().masked_keys();
         s.sleep().frames(LATENCY).press(&masked).frames(WAKE_AND_REPORT);
     });
 }

@@ -2,6 +2,7 @@
 
 use ht16_models::description::{Config, View};
 
+use super::clocking::Clocking;
 use super::script::{LATENCY, Script};
 use crate::sequence::Sequence;
 
@@ -48,8 +49,8 @@ pub fn probe(config: &Config, option_name: &str) -> Sequence {
     let (index, (option, chosen)) = (config.choices().enumerate())
         .find(|(_, (option, _))| option.name == option_name)
         .expect("the bench probes only options of this chip");
-    let awake = |config| {
-        let mut script = Script::new(config);
+    let awake = |config: Config| {
+        let mut script = Script::new(config, Clocking::typical(config.chip));
         script.wake();
         script
     };
@@ -60,9 +61,11 @@ pub fn probe(config: &Config, option_name: &str) -> Sequence {
     let tells_apart = |aspect: &Aspect, setting| {
         rivals.iter().all(|rival| (aspect.differs)(&script.view_after(setting), &rival.view_after(setting)))
     };
-    let (aspect, setting) = (ASPECTS.iter())
-        .find_map(|aspect| Some((aspect, *moves.iter().find(|&&setting| tells_apart(aspect, setting))?)))
-        .expect("a test probes every open option");
-    (aspect.reveal)(script.set(setting));
+    let found = (ASPECTS.iter())
+        .find_map(|aspect| Some((aspect, *moves.iter().find(|&&setting| tells_apart(aspect, setting))?)));
+    // A DUT that omits the pins in question has made no choice, and passes with any.
+    if let Some((aspect, setting)) = found {
+        (aspect.reveal)(script.set(setting));
+    }
     script.finish()
 }

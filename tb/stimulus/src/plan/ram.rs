@@ -3,7 +3,7 @@
 use ht16_i2c::Transfer;
 use ht16_models::description::CommandKind::RamPointer;
 
-use super::Plan;
+use super::case::Plan;
 use super::script::Script;
 
 /// Longer than an 8-bit counter of bytes can count.
@@ -26,9 +26,7 @@ pub(super) fn add(plan: &mut Plan) {
             _ = s.wake().mode(mode).draw().read_ram(2, LONG_TRANSFER)
         });
     }
-    for first in (0..=u8::MAX).step_by(64) {
-        plan.case(format!("ram/data from {first:02x}"), |s| each_value(s, first..=first + 63));
-    }
+    plan.case("ram/each value", each_value);
     plan.case("ram/pointer alone", pointer_alone);
     plan.case("ram/pointer kept for frames", |s| {
         _ = s.show().write_ram(6, &[]).frames(220).transfer(Transfer::read(2))
@@ -93,10 +91,10 @@ fn read_wrap(s: &mut Script) {
 }
 
 /// Each value as the first and as a later data byte: none may be taken for a command or an address.
-fn each_value(s: &mut Script, values: impl Iterator<Item = u8>) {
+fn each_value(s: &mut Script) {
     s.show();
     let starts = s.ram_len() - 2;
-    for value in values {
+    for value in 0..=u8::MAX {
         s.write_ram(value % starts, &[value, !value, value]).read_ram(value % starts, 3);
     }
     s.inspect();

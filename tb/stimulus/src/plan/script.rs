@@ -1,9 +1,11 @@
 //! Writes a sequence in a driver's terms, and keeps track of the settings that it has made.
 
+use ht16_base::time::{Ps, scaled};
 use ht16_i2c::Transfer;
 use ht16_models::description::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
 
-use crate::sequence::{Sequence, Step};
+use super::clocking::Clocking;
+use crate::sequence::{Sequence, Step, Stopwatch};
 
 // Times in hundredths of a frame, each just on the safe side of the bound that the datasheet judge sets.
 
@@ -23,12 +25,22 @@ pub(super) const FALL_ASLEEP: u32 = 210;
 /// A command's index in the chip's table, and a value for it.
 pub(super) type Setting = (usize, u8);
 
+/// Does things during a wait that ends at the given time, and no later.
+type Filler = Box<dyn FnMut(&mut Script, Ps)>;
+
 /// A sequence in the making.
-#[derive(Clone)]
 pub(super) struct Script {
     pub chip: &'static Chip,
     pub settings: Settings,
+    pub clocking: Clocking,
     sequence: Sequence,
+    key_count: u8,
+    stopwatch: Stopwatch,
+    now: Ps,
+    filler: Option<Filler>,
+    /// What was last written to each address of RAM.
+    ram: Vec<u8>,
+    turns: usize,
     has_woken: bool,
     /// The mode in which RAM was last filled.
     drawn: Option<&'static Layout>,
@@ -38,11 +50,18 @@ pub(super) struct Script {
 }
 
 impl Script {
-    pub fn new(config: Config) -> Self {
+    pub fn new(config: Config, clocking: Clocking) -> Self {
         Self {
             chip: config.chip,
             settings: Settings::new(config.chip),
             sequence: Sequence::new(config, Vec::new()),
+            clocking,
+            key_count: config.pinout().keys.len() as u8,
+            stopwatch: Stopwatch::new(clocking.clock),
+            now: 0,
+            filler: None,
+            ram: vec![0; config.chip.ram_len.into()],
+            turns: 0,
             has_woken: false,
             drawn: None,
             unsettled: 0,
@@ -63,7 +82,39 @@ impl Script {
     }
 
     pub fn step(&mut self, step: Step) -> &mut Self {
+        self.now +=
+            self.stopwatch.time(&step, || self.clocking.frame(&self.sequence.config.view(&self.settings)));
         self.sequence.steps.push(step);
+        self
+    }
+
+    /// The time since the first step. It is exact as long as no step has settled.
+    pub fn now(&self) -> Ps {
+        self.now
+    }
+
+    pub fn len(&self) -> usize {
+        self.sequence.steps.len()
+    }
+
+    pub fn frame(&self) -> Ps {
+        self.clocking.frame(&self.view())
+    }
+
+    /// How long a transfer would take now.
+    pub fn duration(&self, transfer: &Transfer) -> Ps {
+        self.stopwatch.duration(transfer)
+    }
+
+    /// Counts its own calls.
+    pub fn next_turn(&mut self) -> usize {
+        self.turns += 1;
+        self.turns - 1
+    }
+
+    /// Makes `noise` and the turns start elsewhere.
+    pub fn seed(&mut self, seed: u64) -> &mut Self {
+        (self.noise, self.turns) = ((seed ^ seed >> 32) as u32, (seed % 1_000 * 64) as usize);
         self
     }
 
@@ -82,12 +133,42 @@ impl Script {
 
     /// Waits this many hundredths of a frame.
     pub fn frames(&mut self, hundredths: u32) -> &mut Self {
-        self.unsettled = self.unsettled.saturating_sub(hundredths);
+        let unsettled = self.unsettled.saturating_sub(hundredths);
+        let end = self.now + self.frame() * Ps::from(hundredths) / 100;
+        self.fill_until(end).idle_until(end).unsettled = unsettled;
+        self
+    }
+
+    pub fn wait(&mut self, length: Ps) -> &mut Self {
+        let end = self.now + length;
+        let rest = end - self.fill_until(end).now;
+        if rest > 0 { self.step(Step::Wait(rest)) } else { self }
+    }
+
+    /// Leaves the bus idle until `time`, to the nearest hundredth of a frame, so that the wait suits a DUT of any rate.
+    pub fn idle_until(&mut self, time: Ps) -> &mut Self {
+        let frame = self.frame();
+        let hundredths = ((100 * time.saturating_sub(self.now) + frame / 2) / frame) as u32;
         if let Some(Step::WaitFrames(earlier)) = self.sequence.steps.last_mut() {
+            let length = |hundredths: u32| scaled(frame, f64::from(hundredths) / 100.0);
+            self.now += length(*earlier + hundredths) - length(*earlier);
             *earlier += hundredths;
             return self;
         }
-        self.step(Step::WaitFrames(hundredths))
+        if hundredths > 0 { self.step(Step::WaitFrames(hundredths)) } else { self }
+    }
+
+    pub fn fill_waits_with(&mut self, filler: Option<Filler>) {
+        self.filler = filler;
+    }
+
+    fn fill_until(&mut self, end: Ps) -> &mut Self {
+        if let Some(mut filler) = self.filler.take() {
+            let unsettled = self.unsettled;
+            filler(self, end);
+            (self.filler, self.unsettled) = (Some(filler), unsettled);
+        }
+        self
     }
 
     /// Fits the straps before power-on.
@@ -147,15 +228,6 @@ impl Script {
         self.set(self.oscillator(false))
     }
 
-    pub fn display(&mut self, on: bool) -> &mut Self {
-        self.reach(|view| view.display.value == on)
-    }
-
-    /// Wakes the chip and shows a picture, with all else as after power-on.
-    pub fn show(&mut self) -> &mut Self {
-        self.wake().draw().display(true)
-    }
-
     /// Bytes that differ from call to call, and are the same in every run. None is 00 or FF.
     pub fn noise(&mut self, count: usize) -> Vec<u8> {
         let mut next = || {
@@ -185,7 +257,23 @@ impl Script {
     }
 
     pub fn write_ram(&mut self, address: u8, data: &[u8]) -> &mut Self {
-        self.transfer(self.ram_write(address, data))
+        self.write_ram_with(address, data, |transfer| transfer)
+    }
+
+    /// The same, with a transfer that `adapt` has changed.
+    pub fn write_ram_with(
+        &mut self,
+        address: u8,
+        data: &[u8],
+        adapt: impl FnOnce(Transfer) -> Transfer,
+    ) -> &mut Self {
+        self.ram.iter_mut().skip(address.into()).zip(data).for_each(|(byte, new)| *byte = *new);
+        self.transfer(adapt(self.ram_write(address, data)))
+    }
+
+    /// What was last written to the RAM of the current mode.
+    pub fn picture(&self) -> Vec<u8> {
+        self.ram[..self.ram_len().into()].to_vec()
     }
 
     pub fn fill_ram(&mut self, byte: u8) -> &mut Self {
@@ -229,7 +317,24 @@ impl Script {
 
     /// Every key of the board.
     pub fn keys(&self) -> Vec<u8> {
-        (0..self.config().pinout().keys.len() as u8).collect()
+        (0..self.key_count).collect()
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.key_count > 0
+    }
+
+    /// The keys whose pins have another job now.
+    pub fn masked_keys(&self) -> Vec<u8> {
+        let live = self.live_keys();
+        self.keys().into_iter().filter(|key| !live.contains(key)).collect()
+    }
+
+    /// On a board with few keys, the numbers wrap.
+    fn switch(&mut self, keys: &[u8], step: fn(u8) -> Step) -> &mut Self {
+        let count = self.key_count;
+        self.sequence.steps.extend(keys.iter().filter_map(|key| key.checked_rem(count)).map(step));
+        self
     }
 
     /// The keys whose pins have no other job now.
@@ -248,18 +353,20 @@ impl Script {
         if self.unsettled > 0 && !keys.is_empty() {
             self.frames(self.unsettled);
         }
-        self.sequence.steps.extend(keys.iter().copied().map(Step::Press));
-        self
+        self.switch(keys, Step::Press)
     }
 
     pub fn release(&mut self, keys: &[u8]) -> &mut Self {
-        self.sequence.steps.extend(keys.iter().copied().map(Step::Release));
-        self
+        self.switch(keys, Step::Release)
     }
 
     /// Holds the keys no longer than needed, and waits until they must be readable.
     pub fn tap(&mut self, keys: &[u8]) -> &mut Self {
         self.press(keys).frames(HOLD).release(keys).frames(REPORT - HOLD)
+    }
+
+    pub fn tap_all(&mut self) -> &mut Self {
+        self.tap(&self.keys())
     }
 
     /// After `tap`, waits until the release must have been seen too. By then INT has followed the flag.
@@ -277,6 +384,6 @@ impl Script {
 
     /// Reads the flag and then the keys, if the chip has any.
     pub fn poll(&mut self) -> &mut Self {
-        if self.chip.keypad.is_some() { self.read_flag().read_keys() } else { self }
+        if self.has_keys() { self.read_flag().read_keys() } else { self }
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the commands that bring about a state, so that no sweep needs to know a chip's opcodes.
 
-use ht16_models::description::{CommandKind, Job, View};
+use ht16_base::time::{MS, Ps, SECOND, scaled};
+use ht16_models::description::{CommandKind, Drive, Job, View};
 
 use super::script::{Script, Setting};
 
@@ -22,7 +23,70 @@ pub(super) fn int_polarity(view: &View) -> Option<bool> {
     })
 }
 
+/// The length of an LCD chip's key scan.
+pub(super) fn key_ticks(view: &View) -> Option<u32> {
+    match view.drive {
+        Drive::Lcd { key_ticks, .. } => key_ticks.map(|ticks| ticks.value),
+        Drive::Led { .. } => None,
+    }
+}
+
 impl Script {
+    pub fn display(&mut self, on: bool) -> &mut Self {
+        self.reach(|view| view.display.value == on)
+    }
+
+    /// Wakes the chip and shows a picture, with all else as after power-on.
+    pub fn show(&mut self) -> &mut Self {
+        self.wake().draw().display(true)
+    }
+
+    /// Selects the fastest frame rate, at which a picture is judged soonest.
+    pub fn fastest_frames(&mut self) -> &mut Self {
+        let rate = |view: &View| view.frame.value.typical_us as u32;
+        let fastest = self.choices(rate).into_iter().min();
+        self.reach(|view| Some(rate(view)) == fastest)
+    }
+
+    /// Whether a pin can be INT.
+    pub fn has_int(&self) -> bool {
+        self.choices(int_polarity).len() > 1
+    }
+
+    /// Selects INT with this polarity, if the mode has a pin for it.
+    pub fn int(&mut self, active_high: bool) -> &mut Self {
+        let mode = self.view().layout.value;
+        let wanted = |view: &View| view.layout.value == mode && int_polarity(view) == Some(active_high);
+        if self.choices(wanted).contains(&true) { self.reach(wanted) } else { self }
+    }
+
+    /// The commands that set only dimming, ports or digital outputs: no value of theirs touches the scan, blink or a key.
+    pub fn output_commands(&self) -> Vec<usize> {
+        let scan = |view: View| {
+            let frame = (view.layout.value, view.frame.value, key_ticks(&view));
+            (frame, view.blink.value, view.display.value, view.key_bits)
+        };
+        let now = scan(self.view());
+        let leaves_the_scan =
+            |&command: &usize| self.values(command).all(|setting| scan(self.view_after(setting)) == now);
+        self.setting_commands().into_iter().filter(leaves_the_scan).collect()
+    }
+
+    /// How long the DUT takes for this many periods of a blink of `period` nominal milliseconds.
+    pub fn blink_time(&self, period: u32, periods: f64) -> Ps {
+        scaled(Ps::from(period) * MS, periods * self.clocking.slowness(self.chip))
+    }
+
+    pub fn blink_wait(&mut self, period: u32, periods: f64) -> &mut Self {
+        self.frames((100 * self.blink_time(period, periods) / self.frame()) as u32)
+    }
+
+    /// A display that stays lit this long after a command does not blink, even at the slowest rate.
+    pub fn steady_time(&self) -> Ps {
+        let slowest = self.blink_periods().last().copied();
+        slowest.map_or(0, |period| self.blink_time(period, 0.53) + SECOND / 10)
+    }
+
     /// The commands of these kinds, by index.
     pub fn commands_of(&self, kinds: &[CommandKind]) -> Vec<usize> {
         (0..self.chip.commands.len())
@@ -70,8 +134,13 @@ impl Script {
         if wanted(&self.view()) {
             return self;
         }
+        self.set(self.nearest(wanted))
+    }
+
+    /// The smallest change that gives a view like this.
+    pub fn nearest(&self, wanted: impl Fn(&View) -> bool) -> Setting {
         let setting = self.moves().into_iter().find(|&setting| wanted(&self.view_after(setting)));
-        self.set(setting.expect("sweeps ask only for what `choices` found or every chip can do"))
+        setting.expect("sweeps ask only for what `choices` found or every chip can do")
     }
 
     /// Every value that one command can give this aspect of the view, the current one first.

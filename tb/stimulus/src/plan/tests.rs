@@ -1,11 +1,11 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ht16_base::time::SECOND;
 use ht16_i2c::Transfer;
-use ht16_models::description::{CHIPS, CommandKind, Config, OptionKind, Settings};
+use ht16_models::description::{CHIPS, CommandKind, Config, OptionKind};
 
 use super::display::coded_pictures;
-use super::{Case, cases, probe};
+use super::{Case, Clocking, cases, cases_for, probe};
 use crate::sequence::Step;
 
 /// Each chip with its defaults, and with each other value of each option.
@@ -63,24 +63,16 @@ fn every_first_byte_is_sent_but_test_mode() {
 #[test]
 fn the_plan_keeps_to_its_budget() {
     for chip in CHIPS {
-        let config = Config::new(chip);
-        let cases = cases(&config);
-        let frame = config.view(&Settings::new(chip)).frame.value.typical_us / 1e6;
-        let time = |step: &Step| match step {
-            Step::Wait(time) => *time as f64 / SECOND as f64,
-            Step::WaitFrames(hundredths) => f64::from(*hundredths) / 100.0 * frame,
-            Step::Settle | Step::ExpectLit(_) => 6.0 * frame,
-            _ => 0.0,
-        };
-        let mut groups = std::collections::BTreeMap::new();
+        let cases = cases_for(&Config::new(chip), Clocking::typical(chip));
+        let mut groups = BTreeMap::new();
         for case in &cases {
-            *groups.entry(case.name.split('/').next().unwrap()).or_insert(0.0) +=
-                case.sequence.steps.iter().map(time).sum::<f64>();
+            let seconds = case.sequence.nominal_duration() as f64 / SECOND as f64;
+            *groups.entry(case.name.split('/').next().unwrap()).or_insert(0.0) += seconds;
         }
         let seconds: f64 = groups.values().sum();
         let bytes: u32 = transfers(&cases).map(|transfer| transfer.clocks() / 9).sum();
         println!("{chip:?}: {} cases, {seconds:.1} s, {bytes} bytes; {groups:.1?}", cases.len());
-        assert!(seconds < 150.0 && bytes < 160_000);
+        assert!(seconds < 55.0 && groups["long"] > 12.0);
     }
 }
 

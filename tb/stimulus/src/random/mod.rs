@@ -4,6 +4,7 @@
 //! settings so that most moves land where they matter.
 
 mod composer;
+mod condense;
 mod episodes;
 mod moves;
 mod shrink;

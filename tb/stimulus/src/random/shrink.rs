@@ -1,8 +1,11 @@
 //! Makes a failing sequence as short and as plain as it can be while it still fails.
 
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use ht16_base::time::Ps;
 
-use super::simplify;
+use super::{condense, simplify};
 use crate::sequence::{Sequence, Step};
 
 /// How much a shrink may try. Both are counted, not timed, so that every machine gets the same result.
@@ -22,10 +25,11 @@ pub fn shrink(
     budget: Budget,
     still_fails: impl FnMut(&Sequence) -> Option<usize>,
 ) -> Sequence {
-    let mut shrinker = Shrinker { best: sequence, budget, still_fails };
-    if failing_step + 1 < shrinker.best.steps.len() {
-        shrinker.attempt_with(|sequence| sequence.steps.truncate(failing_step + 1));
-    }
+    let mut shrinker = Shrinker { best: sequence, budget, still_fails, tried: HashSet::new() };
+    shrinker.best.steps.truncate(failing_step.saturating_add(1));
+    while condense::candidates(&shrinker.best).into_iter().any(|candidate| {
+        candidate.steps.len() < shrinker.best.steps.len() && shrinker.attempt_with(|best| *best = candidate)
+    }) {}
     // The first step mostly wakes the chip. If it went early, a key would have to stay just to do that.
     let mut spared = 1;
     loop {
@@ -47,6 +51,8 @@ struct Shrinker<F> {
     best: Sequence,
     budget: Budget,
     still_fails: F,
+    /// A hash of each candidate so far. None is played twice.
+    tried: HashSet<u64>,
 }
 
 impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
@@ -61,7 +67,9 @@ impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
         }
         let mut candidate = self.best.clone();
         change(&mut candidate);
-        if candidate == self.best {
+        let mut hasher = DefaultHasher::new();
+        (candidate.address, candidate.fill, &candidate.steps).hash(&mut hasher);
+        if candidate == self.best || candidate.steps.is_empty() || !self.tried.insert(hasher.finish()) {
             return false;
         }
         self.budget.plays -= 1;

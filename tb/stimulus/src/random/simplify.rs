@@ -1,14 +1,19 @@
 //! The changes that the shrinker tries. Each makes a sequence shorter or less unusual, so shrinking ends.
 
-use ht16_base::time::{Ps, US};
+use ht16_base::time::{NS, Ps, US};
 use ht16_i2c::{Answer, KNOBS, Timing, Transfer};
 use ht16_models::description::{Command, CommandKind, Config};
 use ht16_models::state::ones;
 
-use crate::sequence::{Fill, Sequence, Step};
+use crate::sequence::{Fill, Sequence, Step, Stopwatch};
 
 /// Changes to a whole sequence, each of which takes one kind of oddity out of it.
-pub(super) const WHOLE: [fn(&mut Sequence); 8] = [
+pub(super) const WHOLE: [fn(&mut Sequence); 13] = [
+    |sequence| without(sequence, |transfer| transfer.answer != Answer::Ack && !transfer.no_start),
+    |sequence| without(sequence, |transfer| transfer.no_start),
+    |sequence| without(sequence, |transfer| transfer.cut.is_some()),
+    |sequence| sequence.steps.retain(|step| !matches!(step, Step::Press(_) | Step::Release(_))),
+    |sequence| transfers(sequence).for_each(|transfer| transfer.pause_high = false),
     |sequence| transfers(sequence).for_each(|transfer| transfer.spikes.clear()),
     |sequence| transfers(sequence).for_each(|transfer| (transfer.pause, transfer.pause_high) = (None, false)),
     |sequence| transfers(sequence).for_each(|transfer| transfer.keep_bus = false),
@@ -35,7 +40,7 @@ pub(super) const WHOLE: [fn(&mut Sequence); 8] = [
 /// Ways to replace one step, each by a list of steps. The boldest come first.
 type Simpler = fn(&Config, &Step) -> Vec<Vec<Step>>;
 
-pub(super) const STEP: [Simpler; 11] = [
+pub(super) const STEP: [Simpler; 12] = [
     wake_by_command,
     |_, step| of_transfer(step, without_trouble),
     |config, step| of_transfer(step, |transfer| plain_command(config, transfer)),
@@ -47,10 +52,21 @@ pub(super) const STEP: [Simpler; 11] = [
     |_, step| shorter_wait(step).into_iter().map(|step| vec![step]).collect(),
     |_, step| usual_knobs(step).into_iter().map(|timing| vec![Step::Bus(timing)]).collect(),
     |_, step| of_transfer(step, shorter_pause),
+    |_, step| idle_instead(step),
 ];
 
 fn transfers(sequence: &mut Sequence) -> impl Iterator<Item = &mut Transfer> {
     sequence.steps.iter_mut().filter_map(Step::transfer_mut)
+}
+
+fn without(sequence: &mut Sequence, is_odd: fn(&Transfer) -> bool) {
+    sequence.steps.retain(|step| !matches!(step, Step::Transfer(transfer) if is_odd(transfer)));
+}
+
+/// A wait as long as the transfer, which keeps the later steps at their phase of the scan.
+fn idle_instead(step: &Step) -> Vec<Vec<Step>> {
+    let Step::Transfer(transfer) = step else { return Vec::new() };
+    vec![vec![Step::Wait(Stopwatch::new(NS).duration(transfer))]]
 }
 
 fn of_transfer(step: &Step, simpler: impl Fn(&Transfer) -> Vec<Transfer>) -> Vec<Vec<Step>> {

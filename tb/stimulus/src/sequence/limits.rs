@@ -4,6 +4,7 @@ use ht16_base::time::{MS, Ps, SECOND, US, scaled};
 use ht16_i2c::Timing;
 use ht16_models::description::{Config, Settings};
 
+use super::stopwatch::SETTLE_FRAMES;
 use super::{Sequence, Step};
 
 pub(super) const MAX_FILE_MIB: u64 = 32;
@@ -11,9 +12,6 @@ pub(super) const MAX_TRANSFER_BYTES: usize = 65_536;
 const MAX_STEPS: usize = 500_000;
 const MAX_BYTES: u64 = 10_000_000;
 const MAX_DURATION: Ps = 3_600 * SECOND;
-
-/// About how many frames the bench takes to settle.
-const SETTLE_FRAMES: u64 = 6;
 
 /// Adds up steps as they come, for a chip at its typical frame rate.
 pub(super) struct Tally {

@@ -3,9 +3,11 @@
 mod bus_line;
 mod limits;
 mod read;
+mod stopwatch;
 #[cfg(test)]
 mod tests;
 mod transfer_line;
+mod variant;
 mod words;
 mod write;
 
@@ -13,6 +15,7 @@ use ht16_base::time::Ps;
 use ht16_i2c::{Timing, Transfer};
 use ht16_models::description::{Config, Pinout};
 use ht16_models::state::PinState;
+pub(crate) use stopwatch::Stopwatch;
 pub use write::describe_write;
 
 /// The version of the `.seq` format.
@@ -37,7 +40,7 @@ impl Sequence {
 }
 
 /// What a clone's registers hold before reset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fill {
     Zeros,
     Ones,
@@ -51,7 +54,7 @@ impl Default for Fill {
 }
 
 /// One line of a sequence.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     Transfer(Transfer),
     /// Sets the timing of the transfers that follow.

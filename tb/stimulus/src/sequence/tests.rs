@@ -170,7 +170,7 @@ fn size_is_limited_as_well_as_time() {
 #[case(&[0xe3, 0], "dimming 4/16, 1 trailing byte")]
 #[case(&[0xf0], "undefined command f0")]
 fn writes_are_described(#[case] bytes: &[u8], #[case] described: &str) {
-    assert_eq!(describe_write(parse("chip ht16k33a").unwrap().config.chip, bytes), described);
+    assert_eq!(describe_write(parse("chip ht16k33a\nsettle").unwrap().config.chip, bytes), described);
 }
 
 /// `EVERY_STEP` with some of its words replaced by others of it, or by anything.

@@ -1,0 +1,48 @@
+//! Blink: its rates, and how it begins and ends. The long run times the fastest rate, and a race case its end.
+
+use super::background::{Activity, GENTLE};
+use super::case::Plan;
+use super::keystrokes;
+use super::script::{LATENCY, Script};
+
+/// The periods in which two whole halves pass, wherever the blink begins, if the oscillator slows by a few per cent.
+const TO_MEASURE: f64 = 1.57;
+
+pub(super) fn add(plan: &mut Plan) {
+    let periods = plan.script().blink_periods();
+    let Some(&fastest) = periods.first() else { return };
+    for (number, &period) in periods.iter().enumerate().skip(1) {
+        plan.case(format!("blink/{period} ms"), |s| {
+            s.show().blink(Some(period)).frames(LATENCY + 200);
+            // Only the first has traffic, so that the other is also the plan's longest silence on the bus.
+            if number == 1 {
+                s.amid(&[GENTLE, &[Activity::SetUp]].concat(), |s| _ = s.blink_wait(period, TO_MEASURE));
+            } else {
+                s.blink_wait(period, TO_MEASURE);
+            }
+            s.read_back();
+        });
+    }
+    plan.case("blink/off in the first half", |s| {
+        s.show().blink(Some(fastest)).blink_wait(fastest, 0.1).blink(None).blink_wait(fastest, 0.65);
+    });
+    plan.case("blink/display off", |s| {
+        s.show().blink(Some(fastest)).display(false);
+        meanwhile_keys(s, fastest, 0.65);
+    });
+    // The command has its don't-care bits set, and every other setting is far from its default.
+    plan.case("blink/through standby", |s| {
+        let (command, value) = s.show_busy().nearest(|view| view.blink.value == Some(fastest));
+        let spare = s.chip.commands[command].free_bits() & !s.chip.commands[command].used;
+        s.set((command, value | spare)).frames(100).sleep().frames(LATENCY).wake().frames(LATENCY + 200);
+        meanwhile_keys(s, fastest, TO_MEASURE);
+    });
+}
+
+fn meanwhile_keys(s: &mut Script, period: u32, periods: f64) {
+    let until = s.now() + s.blink_time(period, periods);
+    if s.has_keys() {
+        keystrokes::accumulate(s);
+    }
+    s.wait(until.saturating_sub(s.now()));
+}
