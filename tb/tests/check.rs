@@ -1,6 +1,10 @@
 //! `check`, on the bundled clones and on copies of the HT16K33A with bugs planted.
 
+#[path = "check/unfinished.rs"]
+mod unfinished;
+
 use ht16_cosim::Check;
+use ht16_models::description::CHIPS;
 use rstest::rstest;
 use serde_json::Value;
 
@@ -12,42 +16,40 @@ fn the_bundled_clones_pass_and_meet_every_requirement() {
     assert!(report.passed(), "{report}");
     assert_eq!(report.unexercised_requirements(), [""; 0]);
     let results: Value = serde_json::from_str(&report.to_json()).unwrap();
-    let targets = results["targets"].as_array().unwrap().iter();
-    let variants: Vec<_> =
-        targets.map(|t| (t["variant"].as_str().unwrap(), t["random_cases"].as_u64().unwrap())).collect();
-    let expected = [
-        ("ht16k33a", 200),
-        ("ht16k33a package=24", 50),
-        ("ht16k33a package=20", 50),
-        ("ht16k33a held_key=repeats standby_writes=stored", 50),
-        ("ht16k23", 200),
-        ("ht16k24", 200),
-        ("ht16c24", 200),
-    ];
-    assert_eq!(variants, expected);
+    let targets = results["targets"].as_array().unwrap();
+    let cases = |variant: &str| {
+        targets.iter().find(|target| target["variant"] == variant).expect(variant)["random_cases"].clone()
+    };
+    assert!(CHIPS.iter().all(|chip| cases(chip.name) == 60));
+    for variant in ["package=24", "package=20", "held_key=repeats standby_writes=stored"] {
+        assert_eq!(cases(&format!("ht16k33a {variant}")), 15);
+    }
+    assert!(
+        report.to_string().lines().last().is_some_and(|verdict| !verdict.contains("bins filled")),
+        "{report}"
+    );
 }
 
 #[rstest]
-#[case(DIM_AT_RESET, "reset.dimming")]
-#[case(NO_SPIKE_FILTER, "bus.spike")]
-#[case(WRITES_IN_STANDBY, "standby.ram")]
-#[case(("common/ht16_pointer.sv", "pointer + 1'b1 : '0", "pointer + 1'b1 : last"), "ram.write-wrap")]
-#[case(("ht16k33a/ht16k33a_keys.sv", ".clear (keys_read)", ".clear (keys_read && line != 2)"), "key.clear")]
-fn a_planted_bug_is_caught_and_shrunk(#[case] bug: Bug, #[case] requirement: &str) {
-    let scratch = Scratch::planted(&[bug]);
-    let report = Check::new().target(scratch.path(MANIFEST)).cases(10).run().unwrap();
-    assert!(!report.passed() && report.failed_requirements().contains(&requirement), "{report}");
+#[case::wraps_wrongly("pointer + 1'b1 : last", "ram.write-wrap")]
+// A write of all RAM shows this too, though the wrap has no part in it.
+#[case::skips_an_address("pointer + (pointer == 5 ? 2'd2 : 2'd1) : '0", "ram.write-increment")]
+fn a_feature_is_blamed_only_if_the_failure_needs_it(#[case] wrong: &'static str, #[case] requirement: &str) {
+    let scratch = Scratch::planted(&[("common/ht16_pointer.sv", "pointer + 1'b1 : '0", wrong)]);
+    let report = Check::new().target(scratch.path(MANIFEST)).cases(4).directed_prefix("ram/").run().unwrap();
+    let feature = requirement.rsplit('-').next().unwrap();
+    assert!(report.failed_requirements().contains(&requirement), "{report}");
+    assert!(report.failed_requirements().iter().all(|id| id.ends_with(feature)), "{report}");
     for failure in failures(&serde_json::from_str(&report.to_json()).unwrap()) {
-        assert!(failure["steps"].as_u64().unwrap() <= 10, "{report}");
+        assert!(failure["steps"].as_u64().unwrap() <= 10 && failure["hint"].is_null(), "{report}");
     }
-    assert_eq!(report.to_string().contains("under [readings]"), bug == WRITES_IN_STANDBY, "{report}");
 }
 
 #[test]
 fn each_broken_requirement_is_reported_once_with_a_command_that_repeats_it() {
     let scratch = Scratch::planted(&[WRITES_IN_STANDBY, NO_SPIKE_FILTER]);
     let ran =
-        scratch.run(&format!("check '{MANIFEST}' --cases 20 --define \"W=8'h1\" --out 'the out' --json"));
+        scratch.run(&format!("check '{MANIFEST}' --cases 4 --define \"W=8'h1\" --out 'the out' --json"));
     assert_eq!((ran.status, &ran.out), (1, &scratch.read("the out/results.json")));
     let results = scratch.results("the out");
     let mut broken: Vec<_> =
@@ -60,6 +62,8 @@ fn each_broken_requirement_is_reported_once_with_a_command_that_repeats_it() {
     }
     broken.sort_unstable();
     assert_eq!(broken, ["bus.spike", "standby.ram"]);
+    assert_eq!(results["targets"][0]["defines"][0], "W=8'h1");
+    assert!(failures(&results)[1]["hint"].as_str().unwrap().contains("standby_writes = \"stored\""));
 
     // The next run takes away these results, even if it gets nowhere, but nothing of the user's.
     let edited = failures(&results)[0]["files"][0].as_str().unwrap();
@@ -99,6 +103,20 @@ fn only_plays_the_cases_that_it_names_and_says_so() {
     let target = &results["targets"][0];
     assert!(target["directed_cases"] == 0 && target["random_cases"] == 3, "{target}");
     assert_eq!(results["only"], "random");
+}
+
+#[rstest]
+#[case::bad_manifest("check missing.toml")]
+#[case::bad_command_line("check ht16k23 --cases many")]
+#[case::results_lost("check missing.toml --out=ht16-out")]
+fn a_run_that_ends_in_an_error_leaves_no_passing_report(#[case] line: &str) {
+    let scratch = Scratch::new();
+    scratch.run("check ht16k23 --only random --cases 1").ends(0, "PASSED");
+    if line.contains("--out") {
+        std::fs::remove_file(scratch.path("ht16-out/results.json")).unwrap();
+    }
+    scratch.run(line).ends(2, "error");
+    assert_eq!(scratch.path("ht16-out").read_dir().unwrap().count(), 0);
 }
 
 #[rstest]

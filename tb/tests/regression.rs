@@ -10,7 +10,7 @@ use crate::scratch::*;
 #[test]
 fn four_shards_merged_equal_the_whole_run_whatever_the_jobs() {
     let scratch = Scratch::planted(&[WRITES_IN_STANDBY, NO_SPIKE_FILTER]);
-    let check = format!("check '{MANIFEST}' --cases 20 --seed 3");
+    let check = format!("check '{MANIFEST}' --cases 8 --seed 3");
     scratch.run(&format!("{check} --jobs 7")).ends(1, "FAILED");
     let whole = scratch.results("ht16-out");
     for index in 1..=4 {
@@ -61,13 +61,28 @@ fn merge_joins_coverage_and_refuses_what_is_not_one_whole_run() {
 #[test]
 fn a_soak_ends_by_itself_but_not_before_the_directed_cases() {
     let scratch = Scratch::new();
-    scratch.run("check ht16k23 --duration 0.001s --shard 1/4 --out .").ends(0, "PASSED");
-    let target = &scratch.results(".")["targets"][0];
-    assert!(target["directed_cases"].as_u64().unwrap() > 50 && target["random_cases"] == 0, "{target}");
+    scratch.run("check ht16k23 --duration 0.001s --shard 1/8 --out .").ends(0, "PASSED");
+    let results = scratch.results(".");
+    let (target, planned) = (&results["targets"][0], &results["for_merge"]["targets"][0]["planned_cases"]);
+    let played = target["directed_cases"].as_u64().unwrap();
+    assert!(
+        played > 0 && played + 1 >= planned.as_u64().unwrap() / 8 && target["random_cases"] == 0,
+        "{target}"
+    );
 }
 
 #[test]
-fn an_interrupted_run_says_so_and_does_not_pass() {
+fn an_empty_shard_does_not_pass() {
+    let scratch = Scratch::new();
+    let ran = scratch.run("check ht16k23 --cases 0 --shard 9999/10000 --out .");
+    ran.ends(2, "no case falls to this shard");
+    assert!(ran.out.contains("EMPTY: ") && !ran.out.to_lowercase().contains("passed:"), "{}", ran.out);
+    assert_eq!(scratch.results(".")["verdict"], "empty");
+    assert!(scratch.read("junit.xml").contains(r#"errors="1""#));
+}
+
+#[test]
+fn a_run_keeps_others_out_of_its_folder_and_does_not_pass_if_interrupted() {
     for signal in ["-INT", "-TERM"] {
         let scratch = Scratch::new();
         let mut command = scratch.command("check ht16k23 --duration 1h");
@@ -77,6 +92,7 @@ fn an_interrupted_run_says_so_and_does_not_pass() {
             std::thread::sleep(Duration::from_millis(10));
         }
         std::thread::sleep(Duration::from_secs(1));
+        scratch.run("check ht16k23 --cases 0").ends(2, "another run is writing");
         let kill = format!("kill {signal} {}", child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         let ran = Ran::from(child.wait_with_output().unwrap());

@@ -33,10 +33,10 @@ pub(crate) struct Args {
     /// Chooses the random sequences
     #[arg(long, value_name = "N", default_value_t = Check::DEFAULT_SEED)]
     seed: u64,
-    /// How many random sequences follow the directed ones [default: 200, or 60 for a clone without osc_en]
+    /// How many random sequences follow the directed ones [default: 60, or 10 for a clone without osc_en]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=Settings::MAX_CASES))]
     cases: Option<u64>,
-    /// Plays random sequences until this time is up, such as 90s, 20m or 8h
+    /// Plays random sequences and long unbroken runs until this time is up, such as 90s, 20m or 8h
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "cases")]
     duration: Option<Duration>,
     /// How many threads to use [default: one for each processor]

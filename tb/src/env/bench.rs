@@ -1,6 +1,7 @@
 //! A DUT on the bench, and the ways to play a sequence to it.
 
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 use ht16_base::time::Clock;
 use ht16_models::description::{Config, Rule};
@@ -34,6 +35,8 @@ pub(crate) struct Play<'a> {
     pub known: &'a [Rule],
     /// Whether to play on whatever the judges find, and report none of it.
     pub unjudged: bool,
+    /// Once this is set, no further step is played.
+    pub stop: Option<&'a AtomicBool>,
 }
 
 /// A clone, and what has been found out about its own timing and choices.
@@ -57,6 +60,11 @@ impl Bench {
         let clock = Clock { per_tick: self.clock.per_tick + 1, ..self.clock };
         let tick = self.tick * clock.tick() as f64 / self.clock.tick() as f64;
         self.design.has_osc_en().then(|| Self { clock, tick, ..self.clone() })
+    }
+
+    /// The same bench with another build of the same design.
+    pub fn with_design(&self, design: &Design) -> Self {
+        Self { design: design.clone(), ..self.clone() }
     }
 
     /// The variant, with the open choices that the clone was found to make.

@@ -1,5 +1,7 @@
 //! Plays a sequence's steps, and compares the values written in it.
 
+use std::sync::atomic::Ordering;
+
 use ht16_base::time::{MS, Ps, scaled};
 use ht16_i2c::{Answer, ByteRole, Driver, Edge, Grid, Transfer};
 use ht16_models::description::{Config, Job, OptionKind, Pinout, Rule};
@@ -75,7 +77,13 @@ impl<'a, 'o> Sequencer<'a, 'o> {
             Sequencer::new(bench, config, &pinout, (sequence.address, sequence.fill), *play, observer);
         let mut panel = None;
         let result = sequencer.power_on().and_then(|()| {
-            sequence.steps.iter().enumerate().try_for_each(|(index, step)| sequencer.step(index, step))
+            let goes_on = |_: &_| !play.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
+            sequence
+                .steps
+                .iter()
+                .enumerate()
+                .take_while(goes_on)
+                .try_for_each(|(index, step)| sequencer.step(index, step))
         });
         let result = result.and_then(|()| {
             if play.final_panel {

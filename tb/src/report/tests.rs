@@ -162,14 +162,29 @@ fn a_requirement_that_was_not_exercised_is_named_and_not_counted_as_passed() {
 }
 
 #[test]
+fn holes_are_named_and_shares_are_rounded_down() {
+    let text = terminal::outcome(&outcome("t", Vec::new()), Style::PLAIN);
+    assert!(text.contains("compared: 99.9 % of the time at the pins, 50.0 % of the answer bits"), "{text}");
+    assert!(text.contains("holes: ram.map (no t)") && text.contains("1 of 2 bins filled; "), "{text}");
+}
+
+#[test]
+fn the_root_of_the_xml_has_only_what_the_xunit_schema_allows() {
+    let xml = junit::document(&outcome("t", vec![failure("t")]));
+    let xml = roxmltree::Document::parse(&xml).unwrap();
+    let names: Vec<_> = xml.root_element().attributes().map(|attribute| attribute.name()).collect();
+    assert_eq!(names, ["name", "tests", "failures", "errors"]);
+}
+
+#[test]
 fn the_page_stays_under_5_mb_and_says_what_it_left_out() {
     let long = "<".repeat(3_000);
     let mut outcome = outcome(&long, vec![failure(&long); 2]);
     outcome.targets[0].failures.extend(vec![failure("short"); 10]);
-    outcome.targets = vec![outcome.targets[0].clone(); 40];
+    outcome.targets = vec![outcome.targets[0].clone(); 60];
     let page = html::page(&outcome);
     assert!(page.len() < 5_000_000, "{}", page.len());
-    assert_eq!(page.matches("Left out to keep this page small").count(), 4);
+    assert_eq!(page.matches("Left out to keep this page small").count(), 5);
 }
 
 #[test]

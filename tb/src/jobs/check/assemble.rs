@@ -1,10 +1,13 @@
 //! A check from end to end: builds the clones, has the cases played, saves the failures' files and gives the verdicts.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use ht16_base::{Error, files};
 use ht16_scoreboard::Fault;
 use ht16_sim::Coverage;
+use ht16_stimulus::random;
+use ht16_stimulus::sequence::Sequence;
 use rayon::prelude::*;
 
 use super::campaign::Campaign;
@@ -17,6 +20,7 @@ use super::repeat::{past_options, run_command};
 use super::settings::Settings;
 use super::testbench::{FAST_FORWARD, Testbench};
 use super::{variant, workers};
+use crate::env::{Bench, Play, Rate};
 use crate::jobs::record;
 use crate::outcome::{FailureOutcome, Finding, Job, Outcome, ShardData, ShardTarget, Suspect, TargetOutcome};
 use crate::report::OutDir;
@@ -106,6 +110,7 @@ impl Conclusion<'_> {
         let coverage = self.settings.coverage.then(|| testbench.bench.design().coverage()).transpose()?;
         let at_once = self.settings.fail_fast && !self.complete;
         let mut chosen = inquiry.chosen(at_once)?;
+        let untranslated = cross_check(campaign, &chosen)?;
         // A shard cannot know which of its suspects the whole run would choose, so it keeps them all.
         let kept =
             if self.settings.shard.is_some() && !at_once { inquiry.suspects() } else { chosen.clone() };
@@ -132,6 +137,7 @@ impl Conclusion<'_> {
             let remark = "the clone behaves otherwise when an idle bus is fast-forwarded through `osc_en`, so every clock was simulated";
             target.remarks.push(remark.to_owned());
         }
+        target.warnings.extend(untranslated);
         target.conclude();
         let part = ShardTarget {
             run_options: testbench.run_options.clone(),
@@ -182,6 +188,26 @@ impl Conclusion<'_> {
         }
         Ok(Finding { cause: Some(inquiry.blamed(&suspect)?.1.to_string()), run_options, suspect, failure })
     }
+}
+
+/// Makes sure that the verdict is about a design's VHDL and not about its translation: on each failure's sequence, or else
+/// on one that writes RAM and lights the display. Gives what could not be compared.
+fn cross_check(campaign: &Campaign, chosen: &[Suspect]) -> Result<BTreeSet<String>, Error> {
+    let play = |bench: &Bench, sequence: &Sequence, how: &Play| {
+        bench.design().cross_check(|copy| drop(bench.with_design(copy).play(sequence, how, None)))
+    };
+    if chosen.is_empty() {
+        let bench = &campaign.cases.testbench.bench;
+        let sequence = random::sequence(&bench.config(), Settings::DEFAULT_SEED, 0);
+        return Ok(play(bench, &sequence, &Play { rate: Rate::Quick, ..Play::default() })?
+            .into_iter()
+            .collect());
+    }
+    let gaps = in_order(chosen.par_iter().map(|suspect| {
+        let (evidence, _) = campaign.inquiry.shrunk(suspect)?;
+        play(evidence.bench, &evidence.sequence, &evidence.how())
+    }))?;
+    Ok(gaps.into_iter().flatten().collect())
 }
 
 fn fast_forward_finding() -> Finding {

@@ -53,13 +53,21 @@ impl<'a> Campaign<'a> {
     }
 
     /// Plays and counts a case, unless `stop` is set meanwhile. Gives its suspects that are the first of their kind.
-    pub fn play(&self, number: u64, stop: &AtomicBool) -> Result<Option<Vec<Suspect>>, Error> {
+    ///
+    /// A soak's long run ends early once `time_is_up` is set, and counts as far as it got.
+    pub fn play(
+        &self,
+        number: u64,
+        stop: &AtomicBool,
+        time_is_up: &AtomicBool,
+    ) -> Result<Option<Vec<Suspect>>, Error> {
+        let end = if self.cases.long_run(number).is_some() { time_is_up } else { stop };
         let case = self.cases.get(number);
-        let (played, mut suspects) = self.examine(&case, &case.sequence, None, stop);
+        let (played, mut suspects) = self.examine(&case, &case.sequence, None, end);
         // What is left of a failing case without the waived features must pass, or a waiver could hide another fault.
         let spared = (!suspects.is_empty()).then(|| self.cases.testbench.spared(&case.sequence)).flatten();
         let spared = spared.map(|sequence| {
-            let (played, more) = self.examine(&case, &sequence, Some(suspects.len()), stop);
+            let (played, more) = self.examine(&case, &sequence, Some(suspects.len()), end);
             suspects.extend(more);
             played
         });
@@ -109,10 +117,11 @@ impl<'a> Campaign<'a> {
         let is_real = |suspect: &Suspect| {
             !self.inquiry.is_first(suspect) || self.inquiry.evidence(suspect, Some(Rate::True)).is_some()
         };
-        if case.how.rate == Rate::True || stop.load(Relaxed) || suspects.iter().all(is_real) {
-            return (played, suspects);
+        if case.how.rate == Rate::True || suspects.iter().all(is_real) {
+            (played, suspects)
+        } else {
+            at(Rate::True)
         }
-        at(Rate::True)
     }
 
     /// Of the failures of a waived check, only the first of each kind is looked into. So that another fault makes another
@@ -141,7 +150,7 @@ impl<'a> Campaign<'a> {
         let goes_on =
             |&check: &Rule| !(self.impatient || check == Rule::BUS_ADDRESS && self.inquiry.is_silent());
         let known: Vec<_> = testbench.checks.iter().copied().filter(goes_on).collect();
-        let how = Play { rate, known: &known, ..case.how };
+        let how = Play { rate, known: &known, stop: Some(stop), ..case.how };
         let mut played = case.bench.play(sequence, &how, None);
         if played.failure.as_ref().is_some_and(|failure| failure.symptom == Rule::SEQUENCE_EXPECT) {
             // A judge's word, if there is one, names the requirement.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use ht16_base::time::{Ps, SECOND};
 use ht16_stimulus::sequence::Sequence;
 use ht16_stimulus::{plan, random};
 
@@ -11,19 +12,26 @@ use super::testbench::Testbench;
 use crate::env::{Bench, Play, Rate};
 
 /// The default number of random cases, for a clone whose idle time can be fast-forwarded and for one whose cannot.
-const CASES_WITH_OSC_EN: u64 = 200;
-const CASES_WITHOUT: u64 = 60;
+const CASES_WITH_OSC_EN: u64 = 60;
+const CASES_WITHOUT: u64 = 10;
 /// A variant that is not the primary one gets one random case for this many.
 const MINOR_SHARE: u64 = 4;
 /// One random case in this many is never fast-forwarded.
-const TRUE_RATE_EVERY: u64 = 64;
+const TRUE_RATE_EVERY: u64 = 32;
 /// About how many times as long a case takes at the true rate.
 const TRUE_RATE_COST: u64 = 20;
+/// In a soak, a long run takes the place of one random case in this many. They then get about equal time. It is prime, so
+/// that every shard gets some.
+const LONG_RUN_EVERY: u64 = 509;
+const FIRST_LONG_RUN: u64 = 8;
+/// The last length repeats: the steps of a longer run would not fit in a sequence file.
+const LONG_RUNS: [Ps; 3] = [30 * SECOND, 60 * SECOND, 120 * SECOND];
 
 /// The numbered cases: the directed ones, then the random ones.
 pub(super) struct Cases<'a> {
     pub testbench: &'a Testbench,
     seed: u64,
+    is_soak: bool,
     directed: Vec<plan::Case>,
     /// Where each directed case stands in the order of play.
     pub turns: Vec<Turn>,
@@ -57,17 +65,25 @@ impl<'a> Cases<'a> {
         let default = if testbench.bench.design().has_osc_en() { CASES_WITH_OSC_EN } else { CASES_WITHOUT };
         let rounds =
             if settings.duration.is_some() { Settings::MAX_CASES } else { settings.cases.unwrap_or(default) };
-        let mut directed = plan::cases(&testbench.bench.config());
+        let mut directed = plan::cases_for(&testbench.bench.config(), testbench.bench.clocking());
         directed.retain(|case| case.name.starts_with(&settings.directed_prefix));
         let turns = turns(&directed, testbench.bench.can_fast_forward());
-        Self { testbench, seed: settings.seed, directed, turns, rounds }
+        Self { testbench, seed: settings.seed, is_soak: settings.duration.is_some(), directed, turns, rounds }
     }
 
     pub fn name(&self, number: u64) -> String {
         match number.checked_sub(self.directed.len() as u64) {
+            Some(index) if self.long_run(number).is_some() => format!("long/{index}"),
             Some(index) => format!("random/{index}"),
             None => self.directed[number as usize].name.clone(),
         }
+    }
+
+    /// The length of the case of this number, if it is one of a soak's long runs.
+    pub fn long_run(&self, number: u64) -> Option<Ps> {
+        let index = number.checked_sub(self.directed.len() as u64)?;
+        let length = LONG_RUNS[(index / LONG_RUN_EVERY).min(LONG_RUNS.len() as u64 - 1) as usize];
+        (self.is_soak && index % LONG_RUN_EVERY == FIRST_LONG_RUN).then_some(length)
     }
 
     /// The number of the case with this name, if there is one.
@@ -84,15 +100,26 @@ impl<'a> Cases<'a> {
         let index = number.checked_sub(self.directed.len() as u64);
         let (sequence, rank, true_rate) = match index {
             Some(index) => {
-                let sequence = random::sequence(&bench.config(), self.seed, index);
-                (Cow::Owned(sequence), number, index % TRUE_RATE_EVERY == TRUE_RATE_EVERY - 1)
+                let (config, length) = (bench.config(), self.long_run(number));
+                let variation = self.seed.wrapping_mul(1_000_003).wrapping_add(index / LONG_RUN_EVERY);
+                let sequence = match length {
+                    Some(length) => plan::long_run(&config, bench.clocking(), variation, length),
+                    None => random::sequence(&config, self.seed, index),
+                };
+                (
+                    Cow::Owned(sequence),
+                    number,
+                    length.is_none() && index % TRUE_RATE_EVERY == TRUE_RATE_EVERY - 1,
+                )
             }
             None => {
                 let case = &self.directed[number as usize];
                 (Cow::Borrowed(&case.sequence), self.turns[number as usize].rank, case.true_rate)
             }
         };
-        let other_parity = other_parity.as_ref().filter(|_| index.is_some_and(|index| index % 2 == 1));
+        let other_parity = other_parity
+            .as_ref()
+            .filter(|_| index.is_some_and(|index| index % 2 == 1) && self.long_run(number).is_none());
         let rate = if true_rate || !bench.can_fast_forward() { Rate::True } else { Rate::Quick };
         Case {
             number,
@@ -166,6 +193,6 @@ mod tests {
         let shard_of =
             |number| (1..=4).filter(|&index| in_shard(Some((index, 4)), number)).collect::<Vec<_>>();
         assert!((0..1_000).all(|number| shard_of(number).len() == 1));
-        assert_eq!([0, 64, 128, 192].map(|number| shard_of(number)[0]), [1, 2, 3, 4]);
+        assert_eq!([0, 32, 64, 96].map(|number| shard_of(number)[0]), [1, 2, 3, 4]);
     }
 }

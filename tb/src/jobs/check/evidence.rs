@@ -13,6 +13,10 @@ use crate::env::{Bench, Failure, Play, Played, Rate};
 const FAST_FORWARD_BUDGET: Budget = Budget { plays: 400, simulated: 30 * SECOND };
 const TRUE_RATE_BUDGET: Budget = Budget { plays: 300, simulated: 5 * SECOND };
 const HANG_BUDGET: Budget = Budget { plays: 6, ..TRUE_RATE_BUDGET };
+/// A failure that comes later than this is shrunk before it is blamed, as each experiment would take that long.
+const LATE: Ps = SECOND;
+/// However late a failure comes, shrinking may play up to it this often.
+const FEWEST_PLAYS: u64 = 3;
 /// More than there are features to take out.
 const MOST_FEATURES: usize = 40;
 /// A delay that moves all that follows to another clock of another tick.
@@ -46,6 +50,7 @@ pub(super) struct Evidence<'a> {
     /// It ends with the step that fails.
     pub sequence: Sequence,
     pub failure: Failure,
+    is_shrunk: bool,
     /// The checks that fail before it.
     pub after: Vec<Rule>,
     /// What the design printed.
@@ -84,6 +89,7 @@ impl<'a> Evidence<'a> {
             expectations: how.expectations,
             sequence: Sequence { steps, ..*sequence },
             failure,
+            is_shrunk: false,
             after,
             output: played.output,
         })
@@ -102,7 +108,7 @@ impl<'a> Evidence<'a> {
     /// The same failure in a changed sequence, which gets as long to show it, and some frames more.
     fn in_changed(&self, changed: Sequence) -> Option<Self> {
         let found = self.again(&self.padded(changed), &Play { expectations: false, ..self.how() })?;
-        Some(Self { expectations: self.expectations, ..found })
+        Some(Self { expectations: self.expectations, is_shrunk: self.is_shrunk, ..found })
     }
 
     fn padded(&self, mut changed: Sequence) -> Sequence {
@@ -122,6 +128,9 @@ impl<'a> Evidence<'a> {
     /// Takes out each suspected feature that the failure does not need. Gives what is left, and the requirement to blame:
     /// a feature without which the failure goes away, or else the check that failed.
     pub fn blame(mut self) -> (Self, Rule) {
+        if self.failure.time > LATE && self.failure.rule != self.failure.symptom {
+            self = self.smaller();
+        }
         if let Some(renamed) = self.without_reset() {
             self = renamed;
         }
@@ -184,12 +193,21 @@ impl<'a> Evidence<'a> {
     }
 
     fn shrunk(&self, cause: Rule) -> (Self, Rule) {
+        if self.is_shrunk || cause == self.failure.symptom {
+            (self.smaller(), cause)
+        } else {
+            self.smaller().blame()
+        }
+    }
+
+    fn smaller(&self) -> Self {
         let budget = match self.rate {
-            _ if self.failure.symptom == Rule::SEQUENCE_EXPECT => return (self.clone(), cause),
+            _ if self.is_shrunk || self.failure.symptom == Rule::SEQUENCE_EXPECT => return self.clone(),
             _ if is_hang(&self.failure) => HANG_BUDGET,
             Rate::True => TRUE_RATE_BUDGET,
             _ => FAST_FORWARD_BUDGET,
         };
+        let budget = Budget { simulated: budget.simulated.max(FEWEST_PLAYS * self.failure.time), ..budget };
         let mut best = self.clone();
         random::shrink(self.sequence.clone(), self.failure.step, budget, |candidate| {
             // Dropping a step can make the rest more unusual, as when the chip is then never woken. That would shift the blame.
@@ -197,10 +215,7 @@ impl<'a> Evidence<'a> {
             best = self.again(candidate, &self.how()).filter(is_no_odder)?;
             Some(best.failure.step)
         });
-        if cause == self.failure.symptom {
-            return (best, cause);
-        }
-        best.blame()
+        Self { is_shrunk: true, ..best }
     }
 }
 

@@ -3,9 +3,13 @@
 //! Such a requirement has no check of its own: when it is broken, some other check fails. It is to blame only if that
 //! failure goes away without the feature. As far as it can, what is left has the same effect on a correct chip.
 
+use std::ops::Range;
+
 use ht16_i2c::{Answer, KNOBS, Timing, Transfer};
-use ht16_models::description::{Chip, Command, CommandKind, Rule, Settings, StandbyPolicy, View};
+use ht16_models::description::{Chip, CommandKind, Rule, View};
 use ht16_stimulus::sequence::{Sequence, Step};
+
+use super::followed::{Followed, Sent, is_own};
 
 /// `sequence` without the feature that this requirement is about. `None` if it has none to take out.
 pub(super) fn without(feature: Rule, sequence: &Sequence) -> Option<Sequence> {
@@ -44,78 +48,6 @@ pub(super) fn with_defaults_written(sequence: &Sequence) -> Option<Sequence> {
     let mut written = sequence.clone();
     written.steps.splice(awake..awake, writes);
     Some(written)
-}
-
-/// What the steps so far have done to a correct chip, as far as the commands alone tell.
-struct Followed {
-    chip: &'static Chip,
-    settings: Settings,
-    /// Whether it is certain to refuse all but the system command.
-    refuses: bool,
-    /// The address that a read of RAM would begin at.
-    pointer: Option<u8>,
-    closed_keys: u64,
-}
-
-impl Followed {
-    fn new(chip: &'static Chip) -> Self {
-        let refuses = chip.standby == StandbyPolicy::Refuses;
-        Self { chip, settings: Settings::new(chip), refuses, pointer: None, closed_keys: 0 }
-    }
-
-    fn follow(&mut self, step: &Step) {
-        match *step {
-            Step::PowerCycle => *self = Self { closed_keys: self.closed_keys, ..Self::new(self.chip) },
-            Step::Press(key) => (self.closed_keys, self.refuses) = (self.closed_keys | 1 << key, false),
-            Step::Release(key) => self.closed_keys &= !(1 << key),
-            Step::Transfer(ref transfer) if is_own(transfer) => {
-                self.pointer = None;
-                let Some(sent) = Sent::of(self.chip, transfer) else { return };
-                match sent.command.kind {
-                    CommandKind::RamPointer if sent.data.is_empty() && transfer.read.is_none() => {
-                        self.pointer = Some(sent.value());
-                    }
-                    CommandKind::System => {
-                        self.settings.set(sent.index, sent.value());
-                        self.refuses = !self.settings.awake() && self.chip.standby != StandbyPolicy::Accepts;
-                    }
-                    CommandKind::Setting if !self.refuses => self.settings.set(sent.index, sent.value()),
-                    _ => {}
-                }
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The command that a write begins with, if it is whole.
-struct Sent<'a> {
-    index: usize,
-    command: &'static Command,
-    head: &'a [u8],
-    data: &'a [u8],
-}
-
-impl<'a> Sent<'a> {
-    fn of(chip: &Chip, transfer: &'a Transfer) -> Option<Self> {
-        let bytes = transfer.write.as_deref().filter(|_| is_own(transfer))?;
-        let (index, command) = chip.command(*bytes.first()?)?;
-        let (head, data) = bytes.split_at_checked(1 + usize::from(command.two_bytes))?;
-        let is_whole = transfer.played_clocks() as usize >= 9 * (1 + head.len());
-        is_whole.then_some(Self { index, command, head, data })
-    }
-
-    fn value(&self) -> u8 {
-        self.head[self.head.len() - 1] & self.command.used
-    }
-
-    fn with_value(&self, value: u8) -> Vec<u8> {
-        [&self.command.bytes(value), self.data].concat()
-    }
-}
-
-fn is_own(transfer: &Transfer) -> bool {
-    transfer.answer == Answer::Ack && !transfer.no_start
 }
 
 fn write(bytes: Vec<u8>) -> Step {
@@ -195,7 +127,7 @@ fn plain_transfer(
         {
             let runs =
                 runs(sent.value(), sent.data.len(), view().wrap_after.0, feature == Rule::RAM_WRITE_WRAP);
-            let part = |(address, range): &(u8, std::ops::Range<usize>)| {
+            let part = |(address, range): &(u8, Range<usize>)| {
                 write([&sent.command.bytes(*address), &sent.data[range.clone()]].concat())
             };
             if runs.len() > 1 { runs.iter().map(part).collect() } else { edited(&|_| ()) }
@@ -237,8 +169,8 @@ fn whole_bytes(transfer: &Transfer) -> Vec<Step> {
 
 /// Cuts `count` bytes of RAM from `start` into runs, each with its address. The last address is a run of its own; so is
 /// every other one, unless `only_at_wrap`.
-fn runs(start: u8, count: usize, last: u8, only_at_wrap: bool) -> Vec<(u8, std::ops::Range<usize>)> {
-    let mut runs: Vec<(u8, std::ops::Range<usize>)> = Vec::new();
+fn runs(start: u8, count: usize, last: u8, only_at_wrap: bool) -> Vec<(u8, Range<usize>)> {
+    let mut runs: Vec<(u8, Range<usize>)> = Vec::new();
     if start > last {
         return runs;
     }

@@ -225,6 +225,11 @@ fn merge_target(shards: &[Shard], at: usize, out: &Path) -> Result<(TargetOutcom
         requirement.bins.extend(filled.cloned());
         requirement.holes.retain(|hole| !requirement.bins.contains(hole));
     }
+    for warning in targets().flat_map(|target| &target.warnings) {
+        if !merged.warnings.contains(warning) {
+            merged.warnings.push(warning.clone());
+        }
+    }
     merged.conclude();
     Ok((merged, coverage))
 }

@@ -15,6 +15,7 @@ mod cases;
 mod evidence;
 mod explain;
 mod features;
+mod followed;
 mod inquiry;
 #[cfg(test)]
 mod measured;

@@ -34,6 +34,7 @@ pub(super) fn play_all(
         progress,
         queue: Mutex::new(queue),
         stop: AtomicBool::new(settings.interrupted()),
+        time_is_up: AtomicBool::new(false),
         left_out: AtomicBool::new(false),
         announced: Mutex::default(),
         played: AtomicU64::new(0),
@@ -59,6 +60,8 @@ struct Workers<'a, 'c, 'q> {
     progress: &'a Progress,
     queue: Mutex<Queue<'q>>,
     stop: AtomicBool,
+    /// It is set at the end of `--duration`, and with `stop`.
+    time_is_up: AtomicBool,
     /// Whether stopping cost a case.
     left_out: AtomicBool,
     /// Each target and requirement.
@@ -74,7 +77,11 @@ impl<'c> Workers<'_, 'c, '_> {
             if campaign.given_up() {
                 continue;
             }
-            let played = if self.stop.load(Relaxed) { None } else { campaign.play(number, &self.stop)? };
+            let played = if self.stop.load(Relaxed) {
+                None
+            } else {
+                campaign.play(number, &self.stop, &self.time_is_up)?
+            };
             let Some(suspects) = played else {
                 self.left_out.store(true, Relaxed);
                 break;
@@ -122,22 +129,16 @@ impl<'c> Workers<'_, 'c, '_> {
         let started = Instant::now();
         while !is_over.load(Relaxed) {
             self.stop.fetch_or(self.settings.interrupted(), Relaxed);
+            let left = self.settings.duration.map(|duration| duration.saturating_sub(started.elapsed()));
+            self.time_is_up.store(self.stop.load(Relaxed) || left == Some(Duration::ZERO), Relaxed);
             let (played, broken) = (self.played.load(Relaxed), lock(&self.announced).len());
-            self.progress.show(
-                match self
-                    .settings
-                    .duration
-                    .map(|duration| duration.saturating_sub(started.elapsed()).as_secs())
-                {
-                    Some(left) => format!(
-                        "{played} cases, {broken} broken, {}:{:02}:{:02} left",
-                        left / 3_600,
-                        left / 60 % 60,
-                        left % 60
-                    ),
-                    None => format!("{played} of {} cases, {broken} broken", planned.max(played)),
-                },
-            );
+            self.progress.show(match left.map(|left| left.as_secs()) {
+                Some(left) => {
+                    let (hours, minutes, seconds) = (left / 3_600, left / 60 % 60, left % 60);
+                    format!("{played} cases, {broken} broken, {hours}:{minutes:02}:{seconds:02} left")
+                }
+                None => format!("{played} of {} cases, {broken} broken", planned.max(played)),
+            });
             thread::park_timeout(WATCH);
         }
     }
