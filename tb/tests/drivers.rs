@@ -150,12 +150,20 @@ fn drive_with_ht16k33_async(board: &mut impl Board) {
 
 #[test]
 fn the_ht16k33_crate_drives_the_clone() {
-    HT16K33A.run(|bus| drive_with_ht16k33(bus)).unwrap();
+    let warnings = HT16K33A.run(|bus| {
+        drive_with_ht16k33(bus);
+        bus.warnings()
+    });
+    assert_eq!(warnings.unwrap(), []);
 }
 
 #[test]
 fn the_ht16k33_async_crate_reads_a_key_from_the_clone() {
-    HT16K33A.run(|bus| drive_with_ht16k33_async(bus)).unwrap();
+    let warnings = HT16K33A.run(|bus| {
+        drive_with_ht16k33_async(bus);
+        bus.warnings()
+    });
+    assert_eq!(warnings.unwrap(), []);
 }
 
 #[test]

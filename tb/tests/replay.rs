@@ -202,3 +202,25 @@ fn run_warns_once_with_the_line(
         "{ran:?}"
     );
 }
+
+#[test]
+fn a_read_that_is_wrong_only_by_zeros_suggests_a_second_device() {
+    let suggests = |read| {
+        let (_, ran) = replay(&table(&format!("70W 21, 70W 00 81, 70W 00 70R {read}")), "--chip ht16k33a");
+        ran.err.contains("[second-device]")
+    };
+    assert_eq!(["81", "01", "83"].map(suggests), [false, true, false]);
+}
+
+#[test]
+fn a_long_write_is_no_wrap_where_the_mode_was_not_captured() {
+    let bus = format!("3dW 80 00 01{}, 3dW 80 70 01", " 00".repeat(119));
+    assert_eq!(replay(&table(&bus), "--chip ht16c24 --deny-warnings").1.status, 0);
+    assert!(replay(&table(&bus), "--chip ht16c24 --assume '82 00'").1.err.contains("[write-wraps]"));
+}
+
+#[test]
+fn the_chip_settles_a_tables_eight_bit_addresses() {
+    let table = include_str!("../waves/tests/data/logic1-write-only.csv");
+    replay(table, "--chip ht16c24").1.ends(0, "to the HT16C24 at 0x3d");
+}

@@ -82,3 +82,49 @@ fn an_oddity_that_the_failure_does_not_need_is_not_blamed() {
     scratch.write("a.seq", "chip ht16k33a\nwrite 21 spike=sda:3:high\nwrite 00 01 00*15\nwrite 81\nsettle\n");
     scratch.run(&format!("run a.seq --clone '{MANIFEST}'")).ends(1, "error[reset.dimming]");
 }
+
+#[test]
+fn a_sequence_with_no_steps_is_no_pass() {
+    run("chip ht16k33a\n# To do.\n", "").1.ends(2, "no steps");
+}
+
+#[test]
+fn the_verdict_says_how_much_was_compared() {
+    // Four addresses of writes and one of a read, 20 bytes written, and one read.
+    run(DRAW, "").1.ends(0, "and 33 of 33 bits answered");
+    run("chip ht16k33a\nwrite 21\nwrite 00 read 1\n", "").1.ends(0, "and 5 of 13 bits answered");
+}
+
+/// Runs steps on a planted clone, whose manifest begins with `head` and ends with `tail`.
+fn run_planted(bugs: &[Bug], (head, tail): (&str, &str), steps: &str, options: &str) -> Ran {
+    let scratch = Scratch::planted(bugs);
+    scratch.write(MANIFEST, &format!("{head}\n{}\n{tail}\n", scratch.read(MANIFEST)));
+    scratch.write("a.seq", &format!("chip ht16k33a\n{}", steps.replace('|', "\n")));
+    scratch.run(&format!("run a.seq --clone '{MANIFEST}' {options}"))
+}
+
+#[test]
+fn a_waived_failure_is_neither_a_pass_nor_the_end_of_the_run() {
+    let waiver = ("", "[waivers]\n\"reset.dim*\" = \"It starts at half.\"");
+    let steps = "write 21|write 00 01 00*15|write 81|settle";
+    let ran = run_planted(&[DIM_AT_RESET], waiver, steps, "");
+    ran.ends(0, "reset.dimming failed, and is waived: It starts at half.");
+    assert!(ran.out.starts_with("WAIVED: ") && !ran.out.contains("PASSED"), "{}", ran.out);
+    let wrong_later = format!("{steps}|write 00 read 1 = 02");
+    run_planted(&[DIM_AT_RESET], waiver, &wrong_later, "").ends(1, "FAILED: sequence.expect");
+}
+
+#[test]
+fn a_failure_that_is_played_past_still_fails() {
+    let steps = "write 21|write 00 01 00*15|write 81|settle";
+    let past = |id| run_planted(&[DIM_AT_RESET], ("", ""), steps, &format!("--past {id}"));
+    past("reset.dimming").ends(1, "FAILED: reset.dimming, and nothing after it");
+    past("typo").ends(2, "no check `typo`");
+}
+
+#[test]
+fn what_a_clone_omits_is_named_and_cannot_be_played() {
+    let omits = ("omits = [\"keys\"]", "");
+    run_planted(&[WRITES_IN_STANDBY], omits, "write 21", "").ends(0, "; omits keys");
+    run_planted(&[WRITES_IN_STANDBY], omits, "press KS0/K1", "").ends(2, "a.seq:2: ");
+}

@@ -228,6 +228,7 @@ fn play_to_clone(
     let played = testbench.bench.play(sequence, &how, None);
     if let Some(failure) = &played.failure {
         let failure = FailureOutcome {
+            requirement: check::blame(testbench, sequence, failure).to_string(),
             case_name: saved
                 .map_or("the capture as a sequence".to_owned(), |path| path.display().to_string()),
             repeat: saved.map(|path| check::run_command(path, &testbench.run_options)).unwrap_or_default(),

@@ -1,31 +1,34 @@
 //! `run`: one sequence against one clone.
 
+mod driver_args;
+
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+pub(super) use driver_args::DriverArgs;
 use ht16_base::time::{Ps, SECOND};
 use ht16_base::{Error, files, time};
-use ht16_stimulus::sequence::Sequence;
+use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::Verdict;
-use crate::env::{Play, Played, Rate};
+use crate::env::{Bench, Failure, Play, Played, Rate};
 use crate::jobs::check::{Testbench, Variant};
-use crate::jobs::warnings::{Analysis, Id};
-use crate::jobs::{check, record};
+use crate::jobs::warnings::{Analysis, Place};
+use crate::jobs::{check, record, warnings};
 use crate::outcome::FailureOutcome;
-use crate::report::digits::Digits;
 use crate::report::{Style, terminal};
-use ht16_models::description::{Config, Settings};
-use ht16_scoreboard::Panel;
+use ht16_models::description::Rule;
+use ht16_scoreboard::Compared;
 
 /// A longer sequence hurries through an idle bus, where the clone allows it.
 const LONGEST_AT_TRUE_RATE: Ps = 10 * SECOND;
-const MOST_WARNINGS: usize = 50;
 
 /// Plays one sequence against a clone, and checks what it expects
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ht16-cosim run boot.seq                     against the bundled clone of its chip
-  ht16-cosim run boot.seq --clone my_k33.toml --vcd boot.vcd")]
+  ht16-cosim run boot.seq --clone my_k33.toml --vcd boot.vcd
+  ht16-cosim run clock.seq --panel 7seg --deny-warnings")]
 pub(crate) struct Args {
     /// The sequence
     #[arg(value_name = "FILE.seq")]
@@ -42,102 +45,51 @@ pub(crate) struct Args {
     /// Also compares every pin with the model on every tick
     #[arg(long)]
     exact: bool,
-}
-
-/// The options for the driver's side of the bus, which `replay` has too.
-#[derive(clap::Args)]
-pub(super) struct DriverArgs {
-    /// Also draws the panel as digits, in the usual wiring of an LED backpack
-    #[arg(long, value_name = "KIND")]
-    pub panel: Option<Digits>,
-    /// Makes any warning an exit status of 1
-    #[arg(long)]
-    deny_warnings: bool,
-    /// Leaves out the warnings with this id; may be repeated
-    #[arg(long, value_name = "ID", value_delimiter = ',', hide_possible_values = true, ignore_case = true)]
-    allow: Vec<Id>,
-}
-
-impl DriverArgs {
-    pub fn check(&self, config: &Config) -> Result<(), Error> {
-        if self.panel.is_some() && config.view(&Settings::new(config.chip)).bias().is_some() {
-            let title = config.chip.title;
-            return Err(Error::new(format_args!(
-                "--panel draws an LED backpack, but the {title} drives an LCD, whose glass has no usual wiring"
-            )));
-        }
-        Ok(())
-    }
-
-    /// Prints the warnings that are not allowed, and says how many they are.
-    pub fn warn(&self, analysis: &Analysis, path: &Path) -> usize {
-        let warnings = analysis.warnings.iter().filter(|warning| !self.allow.contains(&warning.id));
-        warnings.inspect(|warning| eprintln!("warning: {}", warning.in_file(path))).count()
-    }
-
-    /// The verdict once that many warnings have been printed.
-    pub fn verdict(&self, verdict: Verdict, warnings: usize) -> Result<Verdict, Error> {
-        if !self.deny_warnings || warnings == 0 {
-            return Ok(verdict);
-        }
-        let plural = if warnings == 1 { "" } else { "s" };
-        files::print(format_args!("FAILED: {warnings} warning{plural}, with --deny-warnings\n"))?;
-        Ok(Verdict::Differed)
-    }
-
-    pub fn draw(&self, panel: &Panel, style: Style) -> String {
-        let digits = self.panel.map(|digits| format!("\n{}", digits.draw(panel)));
-        terminal::panel(panel, style) + &digits.unwrap_or_default()
-    }
-
-    /// The last panel, under the settings that the traffic has left.
-    pub fn ending(&self, analysis: &Analysis, panel: &Panel, style: Style) -> String {
-        let reason = analysis.dark_because.as_ref().map(|reason| format!(", as {reason}"));
-        let settings = &analysis.last_scene.settings;
-        format!("At the end: {settings}{}\n{}", reason.unwrap_or_default(), self.draw(panel, style))
-    }
+    /// Plays on past failures of this check, to reach a later one; may be repeated
+    #[arg(long, value_name = "ID")]
+    past: Vec<String>,
+    /// Gives a bundled clone one clock more in each tick of its oscillator, as some cases of `check` do
+    #[arg(long, conflicts_with = "clone")]
+    other_parity: bool,
+    #[command(flatten)]
+    driver: DriverArgs,
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     let own = args.clone.as_deref().map(Variant::of_manifest).transpose()?;
     let (sequence, lines) =
         Sequence::load_for(&args.file, own.as_ref().map(|variant| *variant.manifest.config()))?;
+    args.driver.check(&sequence.config)?;
+    // What happens after the last step is put down to it.
+    let line = |step: usize| lines.get(step).or(lines.last()).copied().unwrap_or(1);
+    if let Some((step, address)) = warnings::shared_address(&sequence) {
+        let cause = format_args!("`other` puts a second device at {address:02x}, where the chip answers too");
+        return Err(Error::at_line(&args.file, line(step), cause).help(
+            "the bench does not play two devices at one address; leave out `to` and `other` to see what this transfer \
+             does to the chip",
+        ));
+    }
     if let Some(vcd) = &args.vcd {
         spare_inputs(vcd, [Some(&args.file), args.clone.as_ref()].into_iter().flatten())?;
     }
     let variant = own.map_or_else(|| Variant::bundled(&sequence.config), Ok)?;
     let testbench = Testbench::build(variant, &args.defines, args.exact, false)?;
+    let mut run = Run::new(&testbench, &args)?;
 
     let rate = if sequence.nominal_duration() > LONGEST_AT_TRUE_RATE { Rate::Confirmed } else { Rate::True };
-    let how = Play { rate, expectations: true, final_panel: true, ..Play::default() };
-    let played = match &args.vcd {
-        Some(vcd) => record::record_run(&testbench.bench, &sequence, &how, vcd)?,
-        None => testbench.bench.play(&sequence, &how, None),
-    };
-
-    // What happens after the last step is put down to it.
-    let line = |step: usize| lines.get(step).or(lines.last()).copied().unwrap_or(1);
-    for (step, warning) in played.warnings.iter().take(MOST_WARNINGS) {
-        eprintln!("warning: {}:{}: {warning}", args.file.display(), line(*step));
-    }
-    if played.warnings.len() > MOST_WARNINGS {
-        eprintln!("warning: and {} more", played.warnings.len() - MOST_WARNINGS);
-    }
-    let style = Style::for_stdout();
-    if let Some(failure) = &played.failure {
-        let failure = FailureOutcome {
-            requirement: check::blame(&testbench, &sequence, failure).to_string(),
+    let how = Play { rate, expectations: true, final_panel: true, keep_steps: true, ..Play::default() };
+    let (played, broken) = run.play(&sequence, how, args.vcd.as_deref())?;
+    let analysis = analyse(&sequence, &played, line);
+    let warnings = args.driver.warn(&analysis, &args.file);
+    if let Some((rule, failure)) = broken.zip(played.failure.as_ref()) {
+        let outcome = FailureOutcome {
             case_name: args.file.display().to_string(),
             sequence: Sequence::source(&args.file).unwrap_or_default(),
             line: line(failure.step),
-            repeat: check::run_command(&args.file, &testbench.run_options),
-            hint: check::other_reading(&testbench, failure, &[(&sequence, how)]),
-            ..check::describe(&sequence, failure, played.output)
+            repeat: check::run_command(&args.file, &run.options),
+            ..describe(&testbench, &sequence, how, rule, failure, &played)
         };
-        let target = testbench.outcome(&played.hits, vec![failure]);
-        let shown = terminal::failure(&target, &target.failures[0], style);
-        files::print(format_args!("{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
-        return Ok(Verdict::Differed);
+        return fail(&testbench, &played, outcome);
     }
     if let Some((step, why)) = &played.blocked {
         return Err(Error::at_line(
@@ -146,7 +98,170 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
             format_args!("this step cannot be played: {why}"),
         ));
     }
-    files::print(passed(&testbench, &sequence, &played, style)).map(|()| Verdict::Agreed)
+    // A waived feature, such as a spike, must not hide another fault that fails the same check.
+    if let Some(spared) = testbench.spared(&sequence).filter(|_| !run.waived.is_empty()) {
+        let how = Play { expectations: false, ..how };
+        let (played, broken) = run.play(&spared, how, None)?;
+        if let Some((rule, failure)) = broken.zip(played.failure.as_ref()) {
+            let case_name = format!("{} without what is waived", args.file.display());
+            let outcome =
+                FailureOutcome { case_name, ..describe(&testbench, &spared, how, rule, failure, &played) };
+            return fail(&testbench, &played, outcome);
+        }
+    }
+
+    let passed_over: Vec<_> =
+        run.past.iter().filter(|rule| played.failed_again.contains(rule)).map(|rule| rule.0).collect();
+    if !passed_over.is_empty() {
+        let ids = passed_over.join(", ");
+        return files::print(format_args!("FAILED: {ids}, and nothing after it\n"))
+            .map(|()| Verdict::Differed);
+    }
+    let style = Style::for_stdout();
+    let ending = match (&played.panel, &played.failure) {
+        (_, Some(stop)) => {
+            format!("Play stopped at line {}, so no later step was checked.\n", line(stop.step))
+        }
+        (Some(panel), None) => args.driver.ending(&analysis, panel, style),
+        (None, None) => String::new(),
+    };
+    files::print(run.summary(&sequence, &played) + &ending)?;
+    args.driver.verdict(Verdict::Agreed, warnings)
+}
+
+fn analyse(sequence: &Sequence, played: &Played, line: impl Fn(usize) -> usize) -> Analysis {
+    let unmet = played.failure.as_ref().filter(|failure| failure.symptom == Rule::SEQUENCE_EXPECT);
+    let stopped = played
+        .failure
+        .as_ref()
+        .map(|failure| failure.step)
+        .or(played.blocked.as_ref().map(|(step, _)| *step));
+    // A transfer in which the clone failed may have gone only part of the way.
+    let complete = stopped.filter(|_| unmet.is_none()).unwrap_or(usize::MAX).min(played.steps.len());
+    let place = |step| Place::Line(line(step));
+    let mut analyser = warnings::after_steps(sequence, &played.steps[..complete], place);
+    analyser.advance(played.duration, place(complete));
+    // Whoever expects a pixel in vain, or calls the chip in vain, wants to know why.
+    let asks_why = unmet.is_some_and(|failure| match sequence.steps.get(failure.step) {
+        Some(Step::Transfer(transfer)) => transfer.address.is_some(),
+        step => matches!(step, Some(Step::ExpectLit(_))),
+    });
+    analyser.finish(stopped.is_none() || asks_why)
+}
+
+/// A clone on its bench, and the failures that its manifest has excused so far.
+struct Run<'a> {
+    testbench: &'a Testbench,
+    bench: &'a Bench,
+    past: Vec<Rule>,
+    /// What repeats this run, beyond the file.
+    options: String,
+    waived: BTreeSet<Rule>,
+}
+
+impl<'a> Run<'a> {
+    fn new(testbench: &'a Testbench, args: &Args) -> Result<Self, Error> {
+        let rule = |id: &String| {
+            let unknown =
+                || Error::new(format_args!("--past: this chip has no check `{}`", id.escape_debug()));
+            testbench.rule(id).ok_or_else(unknown)
+        };
+        let past: Vec<_> = args.past.iter().map(rule).collect::<Result<_, _>>()?;
+        let mut options =
+            past.iter().fold(testbench.run_options.clone(), |all, rule| format!("{all} --past {rule}"));
+        let mut bench = &testbench.bench;
+        if args.other_parity {
+            bench = testbench
+                .other_parity
+                .as_ref()
+                .ok_or_else(|| Error::new("this clone makes its own ticks"))?;
+            options += " --other-parity";
+        }
+        Ok(Self { testbench, bench, past, options, waived: BTreeSet::new() })
+    }
+
+    /// Plays on past each waived failure, as far as play can go. Returns the requirement that any other failure breaks.
+    fn play(
+        &mut self,
+        sequence: &Sequence,
+        how: Play,
+        vcd: Option<&Path>,
+    ) -> Result<(Played, Option<Rule>), Error> {
+        let mut known = self.past.clone();
+        loop {
+            let how = Play { known: &known, ..how };
+            let played = match vcd {
+                Some(vcd) => record::record_run(self.bench, sequence, &how, vcd)?,
+                None => self.bench.play(sequence, &how, None),
+            };
+            let Some(failure) = &played.failure else { return Ok((played, None)) };
+            let broken = check::blame(self.testbench, sequence, failure);
+            if !self.testbench.waives(broken.0) {
+                return Ok((played, Some(broken)));
+            }
+            self.waived.insert(broken);
+            if known.contains(&failure.symptom) {
+                return Ok((played, None));
+            }
+            known.push(failure.symptom);
+        }
+    }
+
+    /// The verdict on a run with no failure but waived ones, and what limits it.
+    fn summary(&self, sequence: &Sequence, played: &Played) -> String {
+        let (manifest, steps) = (&self.testbench.variant.manifest, sequence.steps.len());
+        let mut text = format!(
+            "{}: {steps} step{} in {} on {} as {}, {}",
+            if self.waived.is_empty() { "PASSED" } else { "WAIVED" },
+            if steps == 1 { "" } else { "s" },
+            time::show(played.duration),
+            manifest.name(),
+            sequence.config,
+            if self.testbench.exact { "datasheet and exact judges" } else { "datasheet judge" },
+        );
+        let omitted = sequence.config.omitted();
+        if !omitted.is_empty() {
+            text += &format!("; omits {}", omitted.join(", "));
+        }
+        text += &format!("; {}\n", compared(played.compared));
+        for rule in &self.waived {
+            let waiver = manifest.waivers().iter().find(|waiver| waiver.matches(rule.0));
+            text +=
+                &format!("{rule} failed, and is waived: {}\n", waiver.map_or("", |waiver| &waiver.reason));
+        }
+        text
+    }
+}
+
+fn compared(Compared { observed_ns, judged_ns, answer_bits, known_answer_bits }: Compared) -> String {
+    let pins = match judged_ns {
+        0 if known_answer_bits == 0 => return "but nothing was compared".to_owned(),
+        0 => "never".to_owned(),
+        _ => format!("{} % of the time", 100 * judged_ns / observed_ns.max(judged_ns)),
+    };
+    format!("pins compared {pins}, and {known_answer_bits} of {answer_bits} bits answered")
+}
+
+fn describe(
+    testbench: &Testbench,
+    sequence: &Sequence,
+    how: Play,
+    broken: Rule,
+    failure: &Failure,
+    played: &Played,
+) -> FailureOutcome {
+    FailureOutcome {
+        requirement: broken.to_string(),
+        hint: check::other_reading(testbench, failure, &[(sequence, how)]),
+        ..check::describe(sequence, failure, played.output.clone())
+    }
+}
+
+fn fail(testbench: &Testbench, played: &Played, failure: FailureOutcome) -> Result<Verdict, Error> {
+    let target = testbench.outcome(&played.hits, vec![failure]);
+    let shown = terminal::failure(&target, &target.failures[0], Style::for_stdout());
+    files::print(format_args!("{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
+    Ok(Verdict::Differed)
 }
 
 fn spare_inputs<'a>(vcd: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Error> {
@@ -156,17 +271,4 @@ fn spare_inputs<'a>(vcd: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -
         }
         _ => Ok(()),
     }
-}
-
-fn passed(testbench: &Testbench, sequence: &Sequence, played: &Played, style: Style) -> String {
-    let steps = sequence.steps.len();
-    format!(
-        "PASSED: {steps} step{} in {} on {} as {}, {}\n{}",
-        if steps == 1 { "" } else { "s" },
-        time::show(played.duration),
-        testbench.variant.manifest.name(),
-        sequence.config,
-        if testbench.exact { "datasheet and exact judges" } else { "datasheet judge" },
-        played.panel.as_ref().map(|panel| terminal::panel(panel, style)).unwrap_or_default(),
-    )
 }

@@ -14,18 +14,24 @@ use ht16_models::{PinState, Pixel};
 use ht16_scoreboard::Finding;
 use ht16_stimulus::sequence::{Sequence, Step};
 
-use crate::env::{Bench, Played, Sequencer};
+use crate::env::{Bench, Play, Played, Rate, Sequencer};
+use crate::jobs::warnings::{self, Place, Warning};
 
 /// The longest that one call may wait, which is also the longest that a sequence may last.
 const LONGEST_WAIT: Ps = 3_600 * SECOND;
 /// The clocks of an address byte with its acknowledge.
 const ADDRESS_CLOCKS: u32 = 9;
 
+/// A driver cannot be run again to confirm a failure, so no clock is skipped.
+pub(super) fn every_clock() -> Play<'static> {
+    Play { rate: Rate::True, keep_steps: true, ..Play::default() }
+}
+
 /// A clone on its board, alone on a 400 kHz bus. The methods are named as those of `ht16_models::Model`.
 ///
 /// Time is simulated: it passes in transfers, in [`advance`](Self::advance) and while the panel is measured.
 pub struct Bus<'a> {
-    player: Sequencer<'a, 'static>,
+    sequencer: Sequencer<'a, 'static>,
     pinout: &'a Pinout,
     /// All that has been played.
     sequence: Sequence,
@@ -49,7 +55,7 @@ pub enum BusError {
     /// The chip, in this package, has no pin of this name.
     #[error("the chip has no pin `{0}`")]
     UnknownPin(String),
-    /// The run has failed, in this call or an earlier one. [`Lockstep::run`](super::Lockstep::run) returns the details.
+    /// The run has failed, in this call or an earlier one. [`Lockstep::run`](crate::driver::Lockstep::run) returns the details.
     #[error("the bench has stopped: {0}")]
     Stopped(String),
 }
@@ -66,22 +72,16 @@ impl i2c::Error for BusError {
 impl<'a> Bus<'a> {
     pub(super) fn power_on(bench: &'a Bench, pinout: &'a Pinout, address: u8) -> Self {
         let sequence = Sequence { address, ..Sequence::new(bench.config(), Vec::new()) };
-        let mut player = Sequencer::new(
-            bench,
-            sequence.config,
-            pinout,
-            (address, sequence.fill),
-            super::every_clock(),
-            None,
-        );
-        let stop = player.power_on().err();
-        Self { player, pinout, sequence, stop }
+        let mut sequencer =
+            Sequencer::new(bench, sequence.config, pinout, (address, sequence.fill), every_clock(), None);
+        let stop = sequencer.power_on().err();
+        Self { sequencer, pinout, sequence, stop }
     }
 
     pub(super) fn power_off(mut self) -> (Sequence, Played) {
         // A failure is kept in `stop`.
         let _ = self.play(Step::Settle);
-        (self.sequence, self.player.finish(self.stop.map_or(Ok(()), Err)))
+        (self.sequence, self.sequencer.finish(self.stop.map_or(Ok(()), Err)))
     }
 
     /// The 7-bit address that the straps give.
@@ -152,7 +152,24 @@ impl<'a> Bus<'a> {
     ///
     /// [`BusError::UnknownPin`] or [`BusError::Stopped`].
     pub fn pin(&mut self, name: &str) -> Result<PinState, BusError> {
-        self.attempt(|player| player.pin(name))?.ok_or_else(|| BusError::UnknownPin(name.to_owned()))
+        self.attempt(|sequencer| sequencer.pin(name))?.ok_or_else(|| BusError::UnknownPin(name.to_owned()))
+    }
+
+    /// The likely mistakes in the traffic so far, were it to end now: those that `ht16-cosim run` would print.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let played = &self.sequencer.steps;
+        let mut transfers = 0;
+        let places = self.sequence.steps.iter().zip(played).map(|(step, played)| match step {
+            Step::Transfer(_) => {
+                transfers += 1;
+                Place::transfer(transfers, played.began as i64)
+            }
+            _ => Place::at(played.began),
+        });
+        let places: Vec<_> = places.collect();
+        warnings::after_steps(&self.sequence, played, |step| places[step])
+            .finish(self.stop.is_none())
+            .warnings
     }
 
     fn key(&self, name: &str) -> Result<u8, BusError> {
@@ -164,7 +181,7 @@ impl<'a> Bus<'a> {
         &mut self,
         act: impl FnOnce(&mut Sequencer<'a, 'static>) -> Result<T, Finding>,
     ) -> Result<T, BusError> {
-        let stop = match self.stop.take().map_or_else(|| act(&mut self.player), Err) {
+        let stop = match self.stop.take().map_or_else(|| act(&mut self.sequencer), Err) {
             Ok(value) => return Ok(value),
             Err(stop) => self.stop.insert(stop),
         };
@@ -189,7 +206,7 @@ impl<'a> Bus<'a> {
             _ => steps.push(step.clone()),
         }
         let index = steps.len().saturating_sub(1);
-        self.attempt(|player| player.step(index, &step))
+        self.attempt(|sequencer| sequencer.step(index, &step))
     }
 
     /// A START, the address, and operations that all go one way.
@@ -207,7 +224,7 @@ impl<'a> Bus<'a> {
             _ => Transfer::read(count),
         };
         self.play(Step::Transfer(Transfer { keep_bus, ..transfer }))?;
-        let received = self.player.last_bytes().iter().filter(|(role, ..)| *role == ByteRole::Read);
+        let received = self.sequencer.last_bytes().iter().filter(|(role, ..)| *role == ByteRole::Read);
         let buffers = operations.iter_mut().flat_map(|operation| match operation {
             Operation::Read(bytes) => &mut **bytes,
             Operation::Write(_) => &mut [],

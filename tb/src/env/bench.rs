@@ -29,6 +29,8 @@ pub(crate) struct Play<'a> {
     pub expectations: bool,
     /// Whether to settle at the end and measure the panel.
     pub final_panel: bool,
+    /// Whether to fill `Played::steps`.
+    pub keep_steps: bool,
     /// A traced build of the same design to play instead, and the VCD file for its signals since the last power-on.
     pub trace: Option<(&'a Design, &'a Path)>,
     /// The symptoms that are known already. Play goes on past them, and they are no failure.

@@ -25,13 +25,21 @@ pub(crate) struct Played {
     pub failed_again: BTreeSet<Rule>,
     /// What was seen at open points.
     pub notes: BTreeMap<Rule, String>,
-    /// Where the sequence did what the datasheet forbids or leaves open: the step, and what to tell the driver's author.
-    pub warnings: Vec<(usize, String)>,
+    /// Each step that was begun, if that was asked for.
+    pub steps: Vec<PlayedStep>,
     pub duration: Ps,
     /// The panel as measured at the clone's pins at the end, if that was asked for.
     pub panel: Option<Panel>,
     /// What the design printed.
     pub output: String,
+}
+
+/// When a step began, and what it put on the bus.
+#[derive(Clone, Debug)]
+pub(crate) struct PlayedStep {
+    pub began: Ps,
+    /// Each whole byte, and whether the DUT acknowledged it.
+    pub bytes: Vec<(ByteRole, u8, bool)>,
 }
 
 /// The first difference in a sequence.

@@ -13,7 +13,7 @@ use ht16_stimulus::sequence::{Fill, Sequence, Step};
 
 use super::bench::{Bench, Play, Rate};
 use super::environment::{EnvState, Environment};
-use super::played::{Failure, Observer, Played};
+use super::played::{Failure, Observer, Played, PlayedStep};
 
 impl Bench {
     /// The DUT's timing, for the plan to aim at its scan.
@@ -61,7 +61,7 @@ pub(crate) struct Sequencer<'a, 'o> {
     step: usize,
     /// The step during which the exact judge found its difference.
     exact_step: Option<usize>,
-    warnings: Vec<(usize, String)>,
+    pub steps: Vec<PlayedStep>,
 }
 
 impl<'a, 'o> Sequencer<'a, 'o> {
@@ -133,7 +133,7 @@ impl<'a, 'o> Sequencer<'a, 'o> {
             active_at: 0,
             step: 0,
             exact_step: None,
-            warnings: Vec::new(),
+            steps: Vec::new(),
         }
     }
 
@@ -162,12 +162,16 @@ impl<'a, 'o> Sequencer<'a, 'o> {
         if let Some(observer) = self.state.observer.as_deref_mut() {
             observer.step(self.state.now, index);
         }
+        let began = self.state.now;
         let result = self.perform(step);
-        if let Some(env) = &mut self.env {
-            self.warnings.extend(env.scoreboard.take_advice().map(|advice| (index, advice.to_string())));
-            if env.exact_has_failed() {
-                self.exact_step.get_or_insert(index);
-            }
+        if self.state.play.keep_steps {
+            let bytes = if matches!(step, Step::Transfer(_)) { self.state.bytes.clone() } else { Vec::new() };
+            // A step that is played again under the same index replaces the last.
+            self.steps.truncate(index);
+            self.steps.push(PlayedStep { began, bytes });
+        }
+        if self.env.as_ref().is_some_and(Environment::exact_has_failed) {
+            self.exact_step.get_or_insert(index);
         }
         result
     }
@@ -408,7 +412,7 @@ impl<'a, 'o> Sequencer<'a, 'o> {
             compared,
             failed_again,
             notes,
-            warnings: self.warnings,
+            steps: self.steps,
             duration: now,
             panel: None,
             output,
