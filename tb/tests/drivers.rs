@@ -7,7 +7,7 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use embedded_hal::i2c::{ErrorType, I2c, Operation};
-use ht16_cosim::driver::{Bus, BusError, Lockstep, PinState, Pixel};
+use ht16_cosim::driver::{Bus, BusError, Lockstep, PinState, Pixel, Warning};
 use ht16_models::Model;
 use ht16k33::{Dimming, Display, HT16K33, LedLocation};
 
@@ -161,9 +161,10 @@ fn the_ht16k33_crate_drives_the_clone() {
 fn the_ht16k33_async_crate_reads_a_key_from_the_clone() {
     let warnings = HT16K33A.run(|bus| {
         drive_with_ht16k33_async(bus);
-        bus.warnings()
+        bus.warnings().iter().map(Warning::id).collect::<Vec<_>>()
     });
-    assert_eq!(warnings.unwrap(), []);
+    // Its `setup` switches the display on and leaves RAM as it is.
+    assert_eq!(warnings.unwrap(), ["unwritten-ram"]);
 }
 
 #[test]

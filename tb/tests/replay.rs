@@ -214,7 +214,7 @@ fn a_read_that_is_wrong_only_by_zeros_suggests_a_second_device() {
 
 #[test]
 fn a_long_write_is_no_wrap_where_the_mode_was_not_captured() {
-    let bus = format!("3dW 80 00 01{}, 3dW 80 70 01", " 00".repeat(119));
+    let bus = format!("3dW 80 70 01, 3dW 80 00 01{}", " 00".repeat(119));
     assert_eq!(replay(&table(&bus), "--chip ht16c24 --deny-warnings").1.status, 0);
     assert!(replay(&table(&bus), "--chip ht16c24 --assume '82 00'").1.err.contains("[write-wraps]"));
 }

@@ -199,7 +199,8 @@ fn drivers_from_the_field_get_no_warning_but_for_what_a_datasheet_leaves_open() 
     for chip in CHIPS {
         let files = glob::glob(&format!("{}/vectors/{1}/{1}-*.seq", glob::Pattern::escape(ROOT), chip.name));
         for file in files.unwrap().map(Result::unwrap) {
-            let options = "--deny-warnings --allow before-first-wake";
+            // One follows its datasheet's flowchart, and one switches the display on before it fills RAM.
+            let options = "--deny-warnings --allow before-first-wake,unwritten-ram";
             Scratch::new().run(&format!("run '{}' {options}", file.display())).ends(0, "PASSED");
         }
     }
