@@ -189,6 +189,8 @@ pub struct Keypad {
     pub flag_set: u8,
     /// The bits of that register that the datasheet leaves open.
     pub flag_open: u8,
+    /// Whether the datasheet says that it takes all key bytes in one read to clear the flag.
+    pub flag_needs_whole_read: bool,
 }
 
 /// The pins, keys and straps of one variant.

@@ -57,7 +57,7 @@ pub mod description {
 /// The state of pins, RAM and the board at one moment.
 pub mod state {
     pub use crate::board::Board;
-    pub use crate::picture::{Bits, Picture};
+    pub use crate::picture::{Bits, Picture, Rows};
     pub use crate::pins::{PinState, Pins, ones};
 }
 

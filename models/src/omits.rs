@@ -17,11 +17,19 @@ pub struct Omits {
     pub high_z: bool,
     /// The pins that it lacks, numbered as in `Pins`.
     pub pins: u128,
+    /// The pins that are seen through a pull resistor, and so are not asked to float.
+    pub pulled: u128,
 }
 
 impl Omits {
     /// A whole chip.
-    pub const NOTHING: Self = Self { reset: false, keys: false, straps: false, high_z: false, pins: 0 };
+    pub const NOTHING: Self =
+        Self { reset: false, keys: false, straps: false, high_z: false, pins: 0, pulled: 0 };
+
+    /// The pins that are not asked to float.
+    pub fn never_floating(&self) -> u128 {
+        if self.high_z { u128::MAX } else { self.pulled }
+    }
 
     /// Adds one word of a manifest's `omits`. `pinout` is the package's, with nothing left out.
     pub(crate) fn add(&mut self, word: &str, pinout: &Pinout) -> Result<(), String> {

@@ -51,6 +51,9 @@ impl std::fmt::Display for Bits {
     }
 }
 
+/// Some pixels: for each COM, a mask of ROW or SEG pins.
+pub type Rows = [u128; Picture::MAX_COMMONS];
+
 /// Which pixels are on: for each COM, a mask of ROW or SEG pins.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {

@@ -2,7 +2,7 @@
 
 use crate::chip::{Chip, CommandKind};
 use crate::omits::Omits;
-use crate::pins::PinState;
+use crate::pins::{PinState, Pins};
 use crate::rule::Rule;
 
 /// A value, with the requirement that demands it.
@@ -45,6 +45,19 @@ impl Settings {
     pub fn set(&mut self, command: usize, value: u8) {
         self.values[command] = value;
         self.written |= 1 << command;
+    }
+
+    /// The same with another value for one command.
+    #[must_use]
+    pub fn with(&self, command: usize, value: u8) -> Self {
+        let mut settings = self.clone();
+        settings.values[command] = value;
+        settings
+    }
+
+    /// Whether every command holds the same value in both, given or by default.
+    pub(crate) fn same_values(&self, other: &Self) -> bool {
+        self.values == other.values
     }
 
     /// The index of the system command.
@@ -128,9 +141,30 @@ impl View {
         }
     }
 
-    /// Whether the pins must show the key scan. A design with no keys needs none, and push-pull pins cannot show it.
+    /// An LED driver's dimming in sixteenths, or an LCD driver's bias.
+    pub fn strength(&self) -> u8 {
+        match self.drive {
+            Drive::Led { sixteenths: strength } | Drive::Lcd { bias: strength, .. } => strength.value,
+        }
+    }
+
+    /// Whether the pins must show the key scan. A design with no keys needs none, and pins that never float hide it.
     pub fn shows_key_scan(&self) -> bool {
-        !self.omits.high_z && !self.key_bits.is_empty()
+        let telling = if self.bias().is_some() { self.segments } else { self.common_pins() };
+        self.omits.never_floating() & telling == 0 && !self.key_bits.is_empty()
+    }
+
+    /// The pins with the oscillator off, and which of the COM pins and `segments` must be so.
+    pub fn pins_asleep(&self, segments: u128) -> (Pins, u128) {
+        let mut pins = Pins::default();
+        for (mask, state) in
+            [(self.common_pins() & !self.floating_asleep, self.asleep.0), (segments, self.asleep.1)]
+        {
+            if let PinState::Level(level) = state {
+                pins.drive(mask, level);
+            }
+        }
+        (pins, (self.common_pins() | segments) & (pins.driven | !self.omits.never_floating()))
     }
 }
 
@@ -150,6 +184,11 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The bits of a RAM byte that stand for pixels.
+    pub fn pixel_bits(&self, address: u8) -> u8 {
+        (0..8).filter(|&bit| (self.pixel)(address, bit).is_some()).map(|bit| 1 << bit).sum()
+    }
+
     /// The COM pins as a mask.
     pub fn common_pins(&self) -> u128 {
         self.commons.iter().map(|pin| 1 << pin).sum()

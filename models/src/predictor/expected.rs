@@ -1,18 +1,25 @@
 //! What every correct clone shows at its pins at one moment.
 
+use super::certainty::Certainty;
+use super::timeline::Timeline;
+use crate::chip::PortRole;
 use crate::picture::Picture;
 use crate::pins::{PinState, Pins};
+use crate::view::{Job, View};
 
 /// What every correct clone shows at one moment.
 #[derive(Clone, Debug, Default)]
 pub struct Expected {
     /// The outputs that stand still.
     pub pins: Masked,
+    /// The pixels, unless the pins stand still or the mode is changing.
     pub pixels: Option<Pixels>,
 }
 
+/// The pixels that must light up, and those that must not.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pixels {
+    /// The pin of each COM.
     pub commons: &'static [u8],
     /// The steps in the ladder; 0 for LEDs.
     pub bias: u8,
@@ -43,6 +50,7 @@ impl Expected {
 pub struct Masked {
     /// Its other bits are 0.
     pub value: Pins,
+    /// The bits that are expected.
     pub care: Pins,
 }
 
@@ -53,6 +61,7 @@ impl Masked {
         Self { value: combine(pins, &care, |pins, care| pins & care), care }
     }
 
+    /// Requires that `pins` be in one state.
     pub fn require(&mut self, pins: u128, state: PinState) {
         self.care.driven |= pins;
         if let PinState::Level(level) = state {
@@ -81,5 +90,73 @@ fn combine(one: &Pins, other: &Pins, bits: impl Fn(u128, u128) -> u128) -> Pins 
         driven: bits(one.driven, other.driven),
         level: [0, 1, 2].map(|plane| bits(one.level[plane], other.level[plane])),
         aux: bits(one.aux.into(), other.aux.into()) as u32,
+    }
+}
+
+/// A time in which every pixel that is on must light up, wherever in a frame or a blink it begins.
+pub fn window(view: &View, frame: u64, through_blink: bool) -> u64 {
+    let rate = view.frame.value;
+    match view.blink.value.filter(|_| through_blink && view.showing()) {
+        Some(period_ms) => {
+            (f64::from(period_ms) * 0.62e9 * rate.limits_us.1 / rate.typical_us) as u64 + 3 * frame
+        }
+        None => frame + frame / 20,
+    }
+}
+
+impl Timeline {
+    /// What is allowed now, as far as fixed levels and lists of pixels can say it.
+    pub fn expected(&self) -> Expected {
+        let Some((allowed, view)) = self.allowed() else { return Expected::default() };
+        let mut pins = self.other_outputs();
+        if allowed.new_layout {
+            return Expected { pins, pixels: None };
+        }
+        if !allowed.awake && self.predictor.asleep_levels_stated() {
+            let (asleep, judged) = view.pins_asleep(allowed.segments);
+            pins.require(judged & !asleep.driven, PinState::Floating);
+            pins.require(judged & asleep.at(0), PinState::LOW);
+            pins.require(judged & asleep.at(7), PinState::HIGH);
+            return Expected { pins, pixels: None };
+        }
+        if view.bias().is_none() && !allowed.showing {
+            let idle = allowed.segments | view.floating_asleep & view.common_pins();
+            pins.require(idle & !view.omits.never_floating(), PinState::Floating);
+        }
+        let picture = self.predictor.picture();
+        let must_light = !(allowed.dark
+            || allowed.new_blink
+            || allowed.scan_restarts
+            || allowed.blinking && allowed.rhythm_restarts);
+        let mut rows = [(0, 0); Picture::MAX_COMMONS];
+        for (com, _) in view.commons() {
+            rows[com] = (if must_light { allowed.on(picture, com) } else { 0 }, allowed.off(picture, com));
+        }
+        let (commons, bias) = (view.layout.value.commons, view.bias().unwrap_or(0));
+        let pixels = Pixels { commons, bias, window: window(view, self.frame, true), rows };
+        Expected { pins, pixels: (bias == 0 || !allowed.new_timing).then_some(pixels) }
+    }
+
+    /// The pins with a job of their own, and the ports that are not pins.
+    fn other_outputs(&self) -> Masked {
+        let mut pins = Masked::default();
+        let level = |high| if high { PinState::HIGH } else { PinState::LOW };
+        for (pin, job, settled) in self.jobs() {
+            match job.value {
+                Job::Released => {}
+                Job::Interrupt { active_high } if settled && self.flag() != Certainty::Maybe => {
+                    pins.require(1 << pin, level((self.flag() == Certainty::Yes) == active_high))
+                }
+                Job::Steady { high, .. } if settled => pins.require(1 << pin, level(high)),
+                _ => pins.require_driven(1 << pin),
+            }
+        }
+        for (index, stated, bits) in self.ports() {
+            if let PortRole::Aux { shift } = self.predictor.config.chip.ports[index].role {
+                pins.value.aux |= stated.value << shift & bits;
+                pins.care.aux |= bits;
+            }
+        }
+        pins
     }
 }

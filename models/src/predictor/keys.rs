@@ -1,9 +1,11 @@
 //! What key data and the INT flag must be, for any debounce and scan phase that the datasheet allows.
 //!
 //! A press opens a *chance*: a span of time in which the clone may set the key's bit. The chance is *due* if the clone
-//! must have done so by its end. Whatever could race with it, such as a read that clears key data, makes it no longer due.
+//! must have done so by its end. Whatever could upset the debounce, such as a change of mode, makes it no longer due.
 
-use super::Remark;
+use super::certainty::{Certainty, Power};
+use super::races::{Phases, Races};
+use super::remark::Remark;
 use crate::picture::Bits;
 use crate::rule::Rule;
 
@@ -11,37 +13,6 @@ use crate::rule::Rule;
 const HOLD_FRAMES: u64 = 3;
 /// By when, with a frame of latency. A release has been seen by then too.
 const REPORT_FRAMES: u64 = HOLD_FRAMES + 1;
-
-/// Whether something is so in every correct clone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Certainty {
-    /// In none.
-    No,
-    /// In some.
-    Maybe,
-    /// In all.
-    Yes,
-}
-
-impl Certainty {
-    /// The certainty after something that may have undone it.
-    pub(super) fn or_not(self) -> Self {
-        self.min(Self::Maybe)
-    }
-}
-
-impl From<bool> for Certainty {
-    fn from(certain: bool) -> Self {
-        if certain { Self::Yes } else { Self::No }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Power {
-    Awake,
-    Asleep,
-    Unknown,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Key {
@@ -72,6 +43,31 @@ struct Chance {
     /// It is due if the key stays closed until this time.
     due_if_held_to: Option<u64>,
     raises_flag: bool,
+    /// Whether it stands for a single report, so that a read that shows the bit uses it up.
+    single: bool,
+    seen: bool,
+    /// Where in the scan reads have cleared key data since `from`.
+    raced: Phases,
+    /// Whether a partial read may have cleared its bit, though not the flag.
+    partly_read: bool,
+}
+
+impl Chance {
+    fn new(key: u8, bits: u64, from: u64, until: u64) -> Self {
+        let (single, seen, partly_read) = (false, false, false);
+        Self {
+            key,
+            bits,
+            from,
+            until,
+            due_if_held_to: None,
+            raises_flag: true,
+            single,
+            seen,
+            raced: 0,
+            partly_read,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,13 +99,16 @@ pub(super) struct Keys {
     /// For each bit of key data, the requirement by which it is 0 when it is.
     why_clear: [Rule; 64],
     why_flag_clear: Rule,
+    pub races: Races,
+    /// Whether keys may close and open without our being told.
+    pub unseen: bool,
     pub remarks: Vec<Remark>,
 }
 
 impl Keys {
-    pub fn new(bits: &[Option<u8>], frame: (u64, u64), repeats: bool) -> Self {
+    pub fn new(masks: &[u64], frame: (u64, u64), repeats: bool) -> Self {
         Self {
-            keys: bits.iter().map(|bit| Key { bits: mask(*bit), ..Key::default() }).collect(),
+            keys: masks.iter().map(|&bits| Key { bits, ..Key::default() }).collect(),
             frame,
             repeats,
             set: 0,
@@ -123,12 +122,10 @@ impl Keys {
             cleared_by_standby: (0, 0),
             why_clear: [Rule::RESET_KEYS; 64],
             why_flag_clear: Rule::RESET_KEYS,
+            races: Races::new(),
+            unseen: false,
             remarks: Vec::new(),
         }
-    }
-
-    pub fn frame(&self) -> (u64, u64) {
-        self.frame
     }
 
     fn frames(&self, count: u64) -> u64 {
@@ -141,7 +138,7 @@ impl Keys {
     }
 
     pub fn in_play(&self, now: u64) -> bool {
-        self.keys.iter().any(|key| self.lingers(key, now))
+        self.unseen || self.keys.iter().any(|key| self.lingers(key, now))
     }
 
     fn lingering(&self, now: u64) -> Vec<(u8, Key)> {
@@ -204,13 +201,11 @@ impl Keys {
             due &= self.wake.is_some();
             scanned_from = now + self.frames(REPORT_FRAMES);
         }
+        let from = if may_count { now } else { now + self.frame.0 };
         self.chances.push(Chance {
-            key: number,
-            bits,
-            from: if may_count { now } else { now + self.frame.0 },
-            until: scanned_from + self.frames(REPORT_FRAMES),
             due_if_held_to: due.then_some(scanned_from + self.frames(HOLD_FRAMES)),
-            raises_flag: true,
+            single: !self.repeats,
+            ..Chance::new(number, bits, from, scanned_from + self.frames(REPORT_FRAMES))
         });
         true
     }
@@ -249,10 +244,46 @@ impl Keys {
         while let Some(index) = self.chances.iter().position(|chance| chance.until <= now) {
             let chance = self.chances.swap_remove(index);
             let due = chance.due_if_held_to.is_some();
-            *(if due { &mut self.set } else { &mut self.maybe }) |= chance.bits;
+            let kept = due && !chance.partly_read && !self.races.may_be_lost(chance.bits, chance.raced);
+            *(if kept { &mut self.set } else { &mut self.maybe }) |= chance.bits;
             if chance.raises_flag {
-                self.flag = self.flag.max(if due { Certainty::Yes } else { Certainty::Maybe });
+                self.flag =
+                    self.flag.max(if due && chance.raced == 0 { Certainty::Yes } else { Certainty::Maybe });
             }
+        }
+    }
+
+    /// The first time after `now` at which a chance opens or closes, or a key has woken the chip.
+    pub fn next_change(&self, now: u64) -> u64 {
+        let times = self.chances.iter().flat_map(|chance| [chance.from, chance.until]).chain(self.wakes_at());
+        times.filter(|time| *time > now).min().unwrap_or(u64::MAX)
+    }
+
+    /// The scan has begun, by no command.
+    pub fn woke(&mut self, now: u64) {
+        self.disturbed_at = Some(now);
+        self.races.forget();
+    }
+
+    /// A read showed this byte of key data, as far as it was clocked.
+    pub fn see_byte(&mut self, index: u8, seen: Bits) {
+        let place = |byte: u8| u64::from(byte) << (8 * index);
+        let (ones, zeros) = (place(seen.value & !seen.unknown), place(!seen.value & !seen.unknown));
+        self.races.see(ones, zeros);
+        for at in 0..self.chances.len() {
+            let bits = self.chances[at].bits;
+            let others = self.chances.iter().enumerate().filter(|(other, _)| *other != at);
+            let explained = others.fold(self.set | self.maybe, |bits, (_, other)| bits | other.bits);
+            let chance = &mut self.chances[at];
+            chance.seen |= bits & ones != 0;
+            chance.single &= bits & ones == 0 || bits.is_power_of_two() && bits & explained == 0;
+        }
+    }
+
+    /// A read showed the flag set, so it stays set until something clears it.
+    pub fn see_flag_set(&mut self, now: u64) {
+        if self.flag(now) == Certainty::Maybe && !self.disturbed_within(REPORT_FRAMES, now) {
+            self.flag = Certainty::Yes;
         }
     }
 
@@ -269,7 +300,9 @@ impl Keys {
     }
 
     pub fn flag(&self, now: u64) -> Certainty {
-        self.flag.max(Certainty::from(self.open_chances(now).any(|chance| chance.raises_flag)).or_not())
+        self.flag.max(
+            Certainty::from(self.unseen || self.open_chances(now).any(|chance| chance.raises_flag)).or_not(),
+        )
     }
 
     pub fn why_flag_clear(&self) -> Rule {
@@ -278,7 +311,9 @@ impl Keys {
 
     /// One byte of key data, and the requirement behind each bit.
     pub fn byte(&self, index: u8, now: u64) -> (Bits, [Rule; 8]) {
-        let maybe = self.open_chances(now).fold(self.maybe, |bits, chance| bits | chance.bits) & !self.set;
+        let unseen = self.keys.iter().filter(|_| self.unseen).map(|key| self.possible_bits(key, now));
+        let possible = self.open_chances(now).map(|chance| chance.bits).chain(unseen);
+        let maybe = possible.fold(self.maybe, |bits, more| bits | more) & !self.set;
         let first = 8 * usize::from(index);
         let bits = Bits { value: (self.set >> first) as u8, unknown: (maybe >> first) as u8 };
         let set = |bit: usize| {
@@ -303,13 +338,19 @@ impl Keys {
         self.chances.iter_mut().for_each(|chance| chance.due_if_held_to = None);
     }
 
-    /// All key data has been read.
-    pub fn clear(&mut self, now: u64) {
-        let cleared = std::mem::take(&mut self.set) | std::mem::take(&mut self.maybe);
-        if std::mem::replace(&mut self.flag, Certainty::No) != Certainty::No {
+    /// All key data has been read, by a read that began at `began`.
+    pub fn clear(&mut self, began: u64, now: u64) {
+        let reported = self.chances.extract_if(.., |chance| chance.seen && chance.single);
+        let reported = reported.fold(0, |bits, chance| bits | chance.bits);
+        let cleared = std::mem::take(&mut self.set) | std::mem::take(&mut self.maybe) | reported;
+        if std::mem::replace(&mut self.flag, Certainty::No) != Certainty::No || reported != 0 {
             self.why_flag_clear = Rule::FLAG_CLEAR;
         }
-        self.nothing_is_due();
+        let phases = self.races.phases(began, now);
+        for chance in self.chances.iter_mut().filter(|chance| chance.from <= now) {
+            chance.raced |= phases;
+            chance.due_if_held_to.take_if(|_| chance.seen || chance.partly_read);
+        }
         self.explain(cleared, Rule::KEY_CLEAR);
         for number in 0..self.keys.len() {
             let key = &mut self.keys[number];
@@ -328,22 +369,23 @@ impl Keys {
                 key.changed_at.filter(|_| !key.may_count).map_or(now, |at| now.max(at + self.frame.0));
             let bits = self.possible_bits(&key, now);
             self.chances.push(Chance {
-                key: number,
-                bits,
-                from: counts_from,
-                until: scanned_from + self.frames(REPORT_FRAMES),
                 due_if_held_to: (key.closed && key.sets_only(bits))
                     .then_some(scanned_from + self.frames(HOLD_FRAMES)),
                 raises_flag: false,
+                ..Chance::new(number, bits, counts_from, scanned_from + self.frames(REPORT_FRAMES))
             });
         }
     }
 
-    /// Something happened that may have cleared any of the key data, or the flag.
-    pub fn maybe_clear(&mut self) {
+    /// Something happened that may have cleared any of the key data, and with `flag_too` the flag.
+    pub fn maybe_clear(&mut self, flag_too: bool) {
         self.maybe |= std::mem::take(&mut self.set);
-        self.flag = self.flag.or_not();
-        self.nothing_is_due();
+        self.races.forget();
+        self.chances.iter_mut().for_each(|chance| chance.partly_read = true);
+        if flag_too {
+            self.flag = self.flag.or_not();
+            self.nothing_is_due();
+        }
     }
 
     /// The standby command came. Says whether a key may wake the chip again at once.
@@ -358,16 +400,17 @@ impl Keys {
         self.set = 0;
         self.flag = Certainty::from(self.maybe != 0).or_not();
         self.chances.clear();
+        self.races.forget();
         self.wake = None;
         self.disturbed_at = Some(now);
         if self.maybe != 0 {
             self.remarks.push(Remark::Open(Rule::STANDBY_HELD_KEY));
         }
-        self.maybe != 0
+        self.maybe != 0 || self.unseen
     }
 
-    /// The scan may have restarted. From now on it has this frame, and these bits for the keys if they are known.
-    pub fn disturb(&mut self, bits: Option<&[Option<u8>]>, frame: (u64, u64), now: u64) {
+    /// The scan may have restarted. From now on it has this frame, and each key may set the bits of its mask.
+    pub fn disturb(&mut self, masks: &[u64], frame: (u64, u64), now: u64) {
         let recently = self.disturbed_within(HOLD_FRAMES, now);
         let longest = frame.1.max(self.frame.1);
         let until = now + (REPORT_FRAMES + 1) * longest;
@@ -381,7 +424,7 @@ impl Keys {
         }
         let mut taken = 0;
         for (number, key) in self.keys.iter_mut().enumerate() {
-            let old = std::mem::replace(&mut key.bits, bits.map_or(u64::MAX, |bits| mask(bits[number])));
+            let old = std::mem::replace(&mut key.bits, masks[number]);
             key.stale_bits = if recently { key.stale_bits | old } else { old };
             if key.bits == 0 && old.is_power_of_two() {
                 taken |= old;
@@ -395,6 +438,8 @@ impl Keys {
         }
         self.explain(taken, Rule::KEY_SHARED);
         self.nothing_is_due();
+        self.races.forget();
+        self.chances.iter_mut().for_each(|chance| chance.single = false);
         for (number, _) in lingering {
             let key = &mut self.keys[usize::from(number)];
             key.may_count = true;
@@ -403,22 +448,11 @@ impl Keys {
                 self.chances.retain(|chance| {
                     chance.key != number || chance.until > until || chance.bits & !bits != 0
                 });
-                self.chances.push(Chance {
-                    key: number,
-                    bits,
-                    from: now,
-                    until,
-                    due_if_held_to: None,
-                    raises_flag: true,
-                });
+                self.chances.push(Chance::new(number, bits, now, until));
             }
         }
         self.wake = None;
         self.frame = frame;
         self.disturbed_at = Some(now);
     }
-}
-
-fn mask(bit: Option<u8>) -> u64 {
-    bit.map_or(0, |bit| 1 << bit)
 }

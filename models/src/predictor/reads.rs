@@ -1,7 +1,8 @@
-//! What a read must return, and what it does to the promises.
+//! What a read must return, and what it does to the predictor.
 
-use super::keys::Certainty;
-use super::{Advice, Phase, Pointer, Predictor, Remark};
+use super::certainty::Certainty;
+use super::remark::{Advice, Remark};
+use super::state::{Phase, Pointer, Predictor, Read};
 use crate::picture::Bits;
 use crate::rule::Rule;
 
@@ -13,10 +14,18 @@ pub struct Prediction {
     /// For each bit, the requirement that another value breaks.
     pub rules: [Rule; 8],
     source: Option<Pointer>,
+    /// The requirement by which the pointer came to it, if it has moved.
+    moved_by: Option<Rule>,
 }
 
 impl Prediction {
-    const NOTHING: Self = Self { bits: Bits::UNKNOWN, rules: [Rule::POINTER_LEFTOVER; 8], source: None };
+    const NOTHING: Self =
+        Self { bits: Bits::UNKNOWN, rules: [Rule::POINTER_LEFTOVER; 8], source: None, moved_by: None };
+
+    /// Whether it is a byte of display RAM.
+    pub fn is_ram(&self) -> bool {
+        matches!(self.source, Some(Pointer::Ram(_)))
+    }
 
     /// Says where the byte comes from.
     pub fn subject(&self) -> String {
@@ -32,12 +41,15 @@ impl Prediction {
 impl Predictor {
     /// What the byte that is being read must be. Call it as the byte ends.
     pub fn promise(&self) -> Prediction {
-        let Phase::Reading { start: Some(start), count } = self.phase else { return Prediction::NOTHING };
+        let Phase::Reading(Read { start: Some(start), count, .. }) = self.phase else {
+            return Prediction::NOTHING;
+        };
         let (source, wrapped) = self.source(start, count);
         let (bits, rules) = match source {
             Pointer::Ram(address) if address < self.view.layout.value.ram_len => {
                 (self.ram[usize::from(address)], [Rule::RAM_READ; 8])
             }
+            Pointer::Keys(_) | Pointer::Flag if self.config.omits.keys => return Prediction::NOTHING,
             Pointer::Keys(index) => {
                 let (bits, rules) = self.keys.byte(index, self.now);
                 // Once the last byte has gone out, or in a read that began mid-way, a set bit may have been cleared.
@@ -48,17 +60,59 @@ impl Predictor {
             Pointer::Flag if count == 0 => self.flag_promise(),
             _ => return Prediction::NOTHING,
         };
-        Prediction { bits, rules, source: Some(source) }
+        let moved_by =
+            (count > 0).then_some(if wrapped { Rule::RAM_READ_WRAP } else { Rule::RAM_READ_INCREMENT });
+        Prediction { bits, rules, source: Some(source), moved_by }
+    }
+
+    /// The requirements on RAM and its pointer that would have made this byte another, were they broken.
+    pub fn shown_by_read(&self, prediction: &Prediction) -> impl Iterator<Item = Rule> + '_ {
+        let (address, moved_by) = match prediction.source {
+            Some(Pointer::Ram(address)) => (1 << address, prediction.moved_by),
+            _ => (0, None),
+        };
+        self.resting_on(address).chain(moved_by)
+    }
+
+    /// Likewise for the pixels that are on.
+    pub fn shown_by_picture(&self) -> impl Iterator<Item = Rule> + '_ {
+        let lit = self.ram.iter().enumerate().filter(|(_, byte)| byte.value != 0);
+        self.resting_on(lit.map(|(address, _)| 1 << address).sum())
+    }
+
+    fn resting_on(&self, addresses: u128) -> impl Iterator<Item = Rule> + '_ {
+        self.ram_shows.iter().filter(move |(_, marked)| marked & addresses != 0).map(|(rule, _)| *rule)
+    }
+
+    /// The clone sent `seen` as the byte of `prediction`, which narrows what was open.
+    pub fn see_byte(&mut self, prediction: &Prediction, seen: Bits) {
+        let Phase::Reading(read) = self.phase else { return };
+        match prediction.source {
+            Some(Pointer::Ram(address)) => self.see_ram(address, seen),
+            Some(Pointer::Keys(index))
+                if read.start == Some(Pointer::Keys(0)) && read.count == index.into() =>
+            {
+                self.keys.see_byte(index, seen)
+            }
+            Some(Pointer::Flag) if seen.value & !seen.unknown & self.flag_bits() != 0 => {
+                self.keys.see_flag_set(self.now)
+            }
+            _ => {}
+        }
+    }
+
+    fn flag_bits(&self) -> u8 {
+        self.config.chip.keypad.map_or(0, |keypad| keypad.flag_set & !keypad.flag_open)
     }
 
     /// The controller has clocked the acknowledge of a byte read.
     pub fn byte_read(&mut self, acked: bool) {
-        let Phase::Reading { start, count } = &mut self.phase else { return };
-        *count = count.saturating_add(1);
-        if let (Some(start @ Pointer::Ram(_)), count, true) = (*start, *count, acked) {
-            let (source, wrapped) = self.source(start, count);
-            let at_wrap = wrapped || source == Pointer::Ram(self.view.wrap_after.1);
-            self.remarks.push(Remark::Unusual(if at_wrap {
+        let Phase::Reading(read) = &mut self.phase else { return };
+        read.count = read.count.saturating_add(1);
+        read.fetched = read.count.saturating_add(acked.into());
+        if let (Some(start @ Pointer::Ram(_)), count, true) = (read.start, read.count, acked) {
+            let wrapped = self.source(start, count).1;
+            self.remarks.push(Remark::Unusual(if wrapped {
                 Rule::RAM_READ_WRAP
             } else {
                 Rule::RAM_READ_INCREMENT
@@ -117,20 +171,22 @@ impl Predictor {
         if let Err((rule, advice)) = start {
             self.remarks.extend([Remark::Open(rule), Remark::Advice(advice)]);
         }
-        Phase::Reading { start: start.ok(), count: 0 }
+        Phase::Reading(Read { start: start.ok(), began: self.now, count: 0, fetched: 1 })
     }
 
-    pub(super) fn end_read(&mut self, start: Option<Pointer>, count: u32) {
-        match start {
-            Some(Pointer::Keys(0)) if count >= u32::from(self.key_bytes()) => self.keys.clear(self.now),
+    pub(super) fn end_read(&mut self, read: Read) {
+        let flag_too = self.may_clear_flag(read);
+        match read.start {
+            Some(Pointer::Keys(0)) if read.count >= u32::from(self.key_bytes()) => {
+                self.keys.clear(read.began, self.now)
+            }
             Some(Pointer::Keys(_)) => {
                 self.remarks
                     .extend([Remark::Open(Rule::KEY_PARTIAL_READ), Remark::Advice(Advice::PartialKeyRead)]);
-                self.keys.maybe_clear();
+                self.keys.maybe_clear(flag_too);
             }
-            // After the flag a clone's pointer may go anywhere.
-            None => self.keys.maybe_clear(),
-            Some(Pointer::Flag) if count > 1 => self.keys.maybe_clear(),
+            None => self.keys.maybe_clear(flag_too),
+            Some(Pointer::Flag) if read.fetched > 1 => self.keys.maybe_clear(flag_too),
             Some(Pointer::Flag | Pointer::Ram(_)) => {}
         }
     }

@@ -1,15 +1,66 @@
-//! What written bytes do to the promises.
+//! What a transfer and its written bytes do to the predictor.
 
-use super::keys::{Certainty, Power};
-use super::{Advice, Phase, Pointer, Predictor, Remark, other_reading};
+use super::certainty::{Certainty, Power};
+use super::remark::{Advice, Remark};
+use super::state::{Phase, Pointer, Predictor, Replaced, other_reading};
 use crate::chip::{CommandKind, StandbyPolicy};
 use crate::picture::{Bits, Picture};
+use crate::pins::ones;
 use crate::rule::Rule;
-use crate::view::{Drive, View};
+use crate::view::{Drive, Job, View};
 
 impl Predictor {
-    /// A whole byte was written to the chip.
+    /// The chip has acknowledged its address.
+    pub fn addressed(&mut self, read: bool) {
+        self.phase = if read { self.begin_read() } else { Phase::Command };
+    }
+
+    /// A STOP, or a START where the two are not told apart.
+    pub fn condition(&mut self) {
+        self.start();
+        self.awaits_stop = false;
+    }
+
+    /// A START. A clone may still wait for the STOP before its pins follow what was written.
+    pub fn start(&mut self) {
+        if let Phase::Reading(read) = std::mem::replace(&mut self.phase, Phase::Idle) {
+            self.end_read(read);
+        }
+        // The command may have taken effect at any time up to now.
+        match self.disturbing.take() {
+            Some(index) if index == self.settings.system() && !self.commanded_awake => {
+                let woken = self.power() != Power::Asleep;
+                if self.keys.sleep(self.now) || woken {
+                    self.settings.set(index, self.settings.get(index) & !self.config.chip.oscillator_bit);
+                    self.doubt_wake();
+                    self.refresh_view();
+                }
+            }
+            Some(_) => self.disturb_keys(),
+            None => {}
+        }
+    }
+
+    /// A START or STOP came before the last byte's eighth clock ended, so the chip may not have taken that byte.
+    pub fn doubt_last_byte(&mut self) {
+        self.pointer = None;
+        match std::mem::replace(&mut self.replaced, Replaced::Nothing) {
+            Replaced::Nothing => {}
+            Replaced::Ram(address, old) => {
+                let new = self.ram[usize::from(address)];
+                self.store(address, old.either(new));
+            }
+            Replaced::Setting(index, old) => {
+                self.may_also_be(index, old);
+                self.refresh_view();
+            }
+            Replaced::Unknown => self.lose_track(),
+        }
+    }
+
+    /// A whole byte was written to the chip. It may act on it from the eighth rising edge of SCL.
     pub fn write(&mut self, byte: u8) {
+        (self.awaits_stop, self.replaced) = (true, Replaced::Nothing);
         let chip = self.config.chip;
         self.phase = match self.phase {
             Phase::Command => match chip.command(byte) {
@@ -105,17 +156,22 @@ impl Predictor {
 
     fn system(&mut self, index: usize, value: u8) {
         let was_awake = self.power() == Power::Awake;
-        self.settings.set(index, value);
-        self.doubtful &= !(1 << index);
-        if !self.settings.awake() {
+        let changes = self.store_setting(index, value, Certainty::Yes) || self.wake_doubtful;
+        self.commanded_awake = self.settings.awake();
+        if changes {
+            self.replaced = Replaced::Unknown;
+        }
+        if !self.commanded_awake {
             self.stop_reading_straps();
             self.wake_doubtful = self.keys.sleep(self.now);
+            self.disturbing = Some(index);
         } else if !was_awake {
             self.woke(Rule::WAKE_COMMAND);
         }
-        let old = self.stored();
-        if self.settings.awake() {
-            self.disturb_keys();
+        let old = self.refresh_view();
+        self.restarts.rhythm = true;
+        if self.commanded_awake && (changes || self.restarts_on_repeats != Certainty::No) {
+            self.disturb(index);
         }
         self.advise(&old);
     }
@@ -123,57 +179,70 @@ impl Predictor {
     fn setting(&mut self, index: usize, value: u8) {
         let name = self.config.chip.commands[index].name;
         self.remark_acceptance(Rule::STANDBY_COMMANDS, Advice::CommandInStandby(name));
-        let was_doubtful = self.mode_doubtful();
-        match self.accepts() {
-            Certainty::No => return,
-            Certainty::Yes => self.doubtful &= !(1 << index),
-            Certainty::Maybe if self.settings.get(index) != value => {
-                self.doubtful |= 1 << index;
-                self.forget_ram();
-            }
-            Certainty::Maybe => {}
+        let (taken, masks) = (self.accepts(), self.key_masks());
+        if taken == Certainty::No {
+            return;
         }
-        self.settings.set(index, value);
-        let old = self.stored();
-        // A clone may restart its scan on any command that could change the frame or the use of a key's pin. On an LCD
-        // chip that is hard to tell from outside when the value is the old one.
-        let scan_may_restart = matches!(old.drive, Drive::Lcd { .. }) && self.may_reshape_scan(index);
-        if scan_may_restart || old.key_bits != self.view.key_bits || was_doubtful || self.mode_doubtful() {
-            self.disturb_keys();
+        let changes = self.store_setting(index, value, taken);
+        let old = self.refresh_view();
+        let (shapes_scan, sets_rhythm) = self.reach_of(index);
+        self.restarts.rhythm |= sets_rhythm || self.restarts_on_repeats == Certainty::Yes;
+        let restarts = self.restarts_on_repeats == Certainty::Yes
+            || shapes_scan && (changes || self.restarts_on_repeats == Certainty::Maybe);
+        if restarts || masks != self.key_masks() || self.mode_doubtful() {
+            self.disturb(index);
         }
         self.advise(&old);
     }
 
-    /// Whether some value of this command gives another layout or frame.
-    fn may_reshape_scan(&self, index: usize) -> bool {
-        if !self.keys.in_play(self.now) {
-            return self.pace.frame(&self.view.frame.value) != self.keys.frame();
+    /// Says whether the value that the command holds may have changed.
+    fn store_setting(&mut self, index: usize, value: u8, taken: Certainty) -> bool {
+        let old = self.settings.get(index);
+        let doubtful =
+            self.unknown >> index & 1 == 1 || self.alternatives.iter().any(|other| other.0 == index);
+        if doubtful || old != value {
+            self.replaced = if doubtful { Replaced::Unknown } else { Replaced::Setting(index, old) };
         }
-        let mut settings = self.settings.clone();
-        let used = self.config.chip.commands[index].used;
-        [0, used].into_iter().any(|value| {
-            settings.set(index, value);
-            self.config.view(&settings).frame.value != self.view.frame.value
-        })
+        self.settings.set(index, value);
+        if taken == Certainty::Yes {
+            self.unknown &= !(1 << index);
+            self.alternatives.retain(|other| other.0 != index);
+        } else {
+            self.may_also_be(index, old);
+        }
+        let changes = doubtful || old != value;
+        self.changed |= changes;
+        self.restarts.scan |= changes || self.restarts_on_repeats != Certainty::No;
+        changes
     }
 
-    fn stored(&mut self) -> View {
-        (self.commanded, self.command_pending) = (true, true);
-        self.refresh_view()
+    /// Whether some value of this command gives another frame, and whether one gives another blink or tone.
+    fn reach_of(&self, index: usize) -> (bool, bool) {
+        let tones = |view: &View| {
+            let jobs = view.jobs.iter().map(|(_, job)| job.value);
+            jobs.filter(|job| matches!(job, Job::Tone { .. })).collect::<Vec<_>>()
+        };
+        let others = [0, self.config.chip.commands[index].used];
+        others.map(|value| self.config.view(&self.settings.with(index, value))).iter().fold(
+            (false, false),
+            |reach, other| {
+                let rhythm = other.blink.value != self.view.blink.value || tones(other) != tones(&self.view);
+                (reach.0 || other.frame.value != self.view.frame.value, reach.1 || rhythm)
+            },
+        )
     }
 
-    fn disturb_keys(&mut self) {
-        let bits = (!self.mode_doubtful()).then_some(&self.view.key_bits[..]);
-        self.keys.disturb(bits, self.pace.frame(&self.view.frame.value), self.now);
+    fn disturb(&mut self, index: usize) {
+        self.disturbing = Some(index);
+        self.disturb_keys();
     }
 
     /// Advises on what the display has come to show.
     fn advise(&mut self, old: &View) {
-        let showing = |view: &View| view.awake && view.display.value;
         let layout = self.view.layout.value;
         let first_unwritten = self.written.trailing_ones() as u8;
-        if showing(&self.view)
-            && (!showing(old) || old.layout.value != layout)
+        if self.view.showing()
+            && (!old.showing() || old.layout.value != layout)
             && first_unwritten < layout.ram_len
         {
             self.remarks.push(Remark::Advice(Advice::UnwrittenRam(first_unwritten)));
@@ -199,23 +268,23 @@ impl Predictor {
         let taken =
             if other_reading(&self.config, Rule::STANDBY_RAM) { Certainty::Yes } else { self.accepts() };
         let last = self.view.wrap_after.0;
+        let moved_by = (count > 0).then_some(if count > u32::from(address) {
+            Rule::RAM_WRITE_WRAP
+        } else {
+            Rule::RAM_WRITE_INCREMENT
+        });
         if address > last {
             self.remarks.extend([Remark::Open(Rule::POINTER_PAST_END), Remark::Advice(Advice::PastTheEnd)]);
-        } else if count > 0 {
-            let at_wrap = address == last || count > u32::from(address);
-            self.remarks.push(Remark::Unusual(if at_wrap {
-                Rule::RAM_WRITE_WRAP
-            } else {
-                Rule::RAM_WRITE_INCREMENT
-            }));
+        } else {
+            self.remarks.extend(moved_by.map(Remark::Unusual));
         }
         if taken != Certainty::No {
             self.written |= 1u128.checked_shl(address.into()).unwrap_or(0);
-            if address > last {
-                self.forget_ram();
-            } else if !self.mode_doubtful() && address < self.view.layout.value.ram_len {
-                self.store(address, byte, taken);
-            }
+        }
+        if address > last && taken != Certainty::No {
+            self.forget_ram();
+        } else if address <= last && !self.mode_doubtful() && address < self.view.layout.value.ram_len {
+            self.write_ram(address, byte, taken, moved_by);
         }
         let next = match address {
             _ if address > last => address,
@@ -225,20 +294,36 @@ impl Predictor {
         Phase::RamData { address: next, count: count.saturating_add(1) }
     }
 
-    fn store(&mut self, address: u8, byte: u8, taken: Certainty) {
-        let layout = self.view.layout.value;
-        let old = self.ram[usize::from(address)];
-        let either = old.either(Bits::known(byte));
-        let mut new = if taken == Certainty::Yes { Bits::known(byte) } else { either };
-        let touched = self.touched.get_or_insert([0; Picture::MAX_COMMONS]);
-        for bit in 0..8 {
-            match (layout.pixel)(address, bit) {
-                Some((com, pin)) => touched[usize::from(com)] |= u128::from(either.unknown >> bit & 1) << pin,
-                // A bit that is no pixel need not be kept.
-                None => new = Bits { value: new.value & !(1 << bit), unknown: new.unknown | 1 << bit },
+    fn write_ram(&mut self, address: u8, byte: u8, taken: Certainty, moved_by: Option<Rule>) {
+        let (old, new, here) = (self.ram[usize::from(address)], Bits::known(byte), 1 << address);
+        let in_standby = match self.config.chip.standby {
+            StandbyPolicy::Accepts => Rule::STANDBY_ACCEPTS,
+            _ => Rule::STANDBY_RAM,
+        };
+        if taken == Certainty::No {
+            return self.mark_ram(in_standby, if old.differing(byte) != 0 { here } else { 0 });
+        }
+        self.replaced = Replaced::Ram(address, old);
+        self.store(address, if taken == Certainty::Yes { new } else { old.either(new) });
+        // A byte that is written again as it was shows nothing of how it came there.
+        if self.ram[usize::from(address)] != old {
+            self.ram_shows.iter_mut().for_each(|(_, addresses)| *addresses &= !here);
+            let asleep = (self.power() == Power::Asleep).then_some(in_standby);
+            for rule in moved_by.into_iter().chain(asleep).filter(|_| taken == Certainty::Yes) {
+                self.mark_ram(rule, here);
             }
         }
-        self.ram[usize::from(address)] = new;
+    }
+
+    fn store(&mut self, address: u8, new: Bits) {
+        let layout = self.view.layout.value;
+        // A bit that is no pixel need not be kept.
+        let kept = layout.pixel_bits(address);
+        let new = Bits { value: new.value & kept, unknown: new.unknown | !kept };
+        let changed = std::mem::replace(&mut self.ram[usize::from(address)], new).either(new).unknown & kept;
+        for (com, pin) in ones(changed.into()).filter_map(|bit| (layout.pixel)(address, bit)) {
+            self.touched.get_or_insert([0; Picture::MAX_COMMONS])[usize::from(com)] |= 1 << pin;
+        }
         self.picture.store(layout, address, new);
     }
 

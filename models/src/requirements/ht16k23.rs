@@ -50,7 +50,7 @@ const KEYS: &[Requirement] = &[
     stated(Rule::KEY_SHARED, "Pin Description; Key Matrix Configuration",
         "A pin that serves as COM or INT gives no key, so 16x8 has no K16 to K19."),
     stated(Rule::FLAG_SET, "Keyscan and INT Timing",
-        "The register at 30 reads 01 from the first key reported until the key data is read, whether or not there is an INT pin."),
+        "The register at 30 reads 01 from the first key reported until 20 to 22 are read in one transfer, whether or not there is an INT pin."),
     stated(Rule::FLAG_CLEAR, "Keyscan and INT Timing",
         "Reading 20 to 22 in one transfer returns the register at 30 to 00. The one sentence that has it set is a misprint."),
     stated(Rule::INT_SELECT, "Mode Set Command",

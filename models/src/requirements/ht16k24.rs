@@ -91,7 +91,7 @@ const KEYS: &[Requirement] = &[
     stated(Rule::KEY_SHARED, "Pin Description; Application Circuit",
         "A pin that serves as COM, INT, LED or buzzer gives no key."),
     stated(Rule::FLAG_SET, "INT Timing",
-        "Bit 0 of the register at 30 is 1 from the first key reported until the key data is read, whether or not there is an INT pin. The other bits are open; ours are 0."),
+        "Bit 0 of the register at 30 is 1 from the first key reported until 20 to 22 are read in one transfer, whether or not there is an INT pin. The other bits are open; ours are 0."),
     stated(Rule::FLAG_CLEAR, "INT Timing",
         "Reading 20 to 22 in one transfer clears bit 0 of the register at 30."),
     stated(Rule::INT_SELECT, "Driver Mode Command",

@@ -74,7 +74,7 @@ pub(super) const fn keys(scan: &'static str, data: &'static str) -> [Requirement
         stated(Rule::KEY_AGAIN, data,
             "Once the scan has found a key open, its next press is reported afresh."),
         open(Rule::KEY_PARTIAL_READ, data,
-            "What a read of only part of the key data clears. Ours return the data and clear nothing."),
+            "Which key data a read of only part of it clears. Ours return the data and clear nothing."),
         stated(Rule::KEY_READ_ONLY, data,
             "Bytes written after a key or INT flag pointer change nothing."),
     ]
