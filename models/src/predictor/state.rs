@@ -4,7 +4,7 @@ use super::certainty::{Certainty, Power};
 use super::keys::Keys;
 use super::pace::Pace;
 use super::remark::Remark;
-use crate::chip::{CommandKind, Pinout, StandbyPolicy};
+use crate::chip::{Chip, CommandKind, Pinout, StandbyPolicy};
 use crate::config::{Config, OptionKind};
 use crate::picture::{Bits, Picture, Rows};
 use crate::rule::Rule;
@@ -155,6 +155,11 @@ impl Predictor {
             settings,
             view,
         }
+    }
+
+    /// The chip.
+    pub fn chip(&self) -> &'static Chip {
+        self.config.chip
     }
 
     /// Lets time pass. Every other call acts at the latest time given here.

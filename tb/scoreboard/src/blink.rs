@@ -5,9 +5,9 @@ use ht16_models::description::Rule;
 
 use crate::coverage::FunctionalCoverage;
 use crate::fault::{Checked, Fault};
-use crate::frame::Target;
+use crate::target::Target;
 
-/// Follows the moments at which a pixel that must be lit is driven. They come once a frame in the lit half, and never in the dark.
+/// Follows the moments at which some pixel is driven. While one must be lit they come in every frame of the lit half, and never in the dark.
 pub(super) struct BlinkWatch {
     /// The limits of the period.
     period: (Ps, Ps),

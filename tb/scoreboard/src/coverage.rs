@@ -1,89 +1,44 @@
-//! Counts what a run exercised, and decides which requirement a fault is blamed on.
+//! Functional coverage: what a run put to the test.
+//!
+//! A requirement counts only when a comparison that could have failed it was made on known values. A dark panel or a
+//! byte of zeros is also what a dead design gives, so those count once the design has shown a sign of life.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use ht16_models::description::{Chip, Rule};
 
+use crate::background::{Activity, Background};
 use crate::bins::Bin;
+use crate::blame;
+use crate::fault::Checked;
 
-/// The faults that an unusual event can be the cause of.
-#[derive(Clone, Copy)]
-enum Reach {
-    Anything,
-    /// Anything but a wrong acknowledge or level on the bus.
-    Chip,
-    /// A wrong byte of RAM, read back or shown.
+/// Something right that a design cannot do by standing still.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sign {
+    /// An acknowledge.
+    Ack,
+    /// A frame of the right length.
+    Scan,
+    /// A frame with the right pixels lit.
+    Light,
+    /// A byte of RAM with both ones and zeros, read back.
     Ram,
-    /// A wrong byte of RAM, or a wrong setting.
-    Stored,
-    /// A picture that is missing, whole or in part.
-    Shown,
-    /// A key that goes unreported.
-    LostKey,
-    /// A key that should not be reported.
-    StrayKey,
+    /// A key's bit, read as set.
+    Key,
 }
 
-impl Reach {
-    fn includes(self, symptom: Rule) -> bool {
-        let group = symptom.0.split('.').next().unwrap_or_default();
-        match self {
-            Self::Anything => true,
-            Self::Chip => group != "bus",
-            Self::Ram => symptom == Rule::RAM_READ || group == "map",
-            Self::Stored => {
-                let about_sleep =
-                    symptom.0.ends_with(".standby") || matches!(group, "standby" | "wake" | "reset");
-                symptom == Rule::KEY_PERIOD
-                    || !about_sleep && !matches!(group, "bus" | "address" | "key" | "flag")
-            }
-            Self::Shown => matches!(group, "map" | "scan" | "dimming" | "lcd") || symptom == Rule::DISPLAY_ON,
-            Self::LostKey => [Rule::KEY_PRESS, Rule::FLAG_SET].contains(&symptom),
-            Self::StrayKey => [
-                Rule::KEY_MAP,
-                Rule::RESET_KEYS,
-                Rule::STANDBY_PINS,
-                Rule::INT_ACTIVE_LOW,
-                Rule::INT_ACTIVE_HIGH,
-            ]
-            .contains(&symptom),
+impl Sign {
+    /// Whether this, coming after an unusual event, shows that the event's requirement was met.
+    fn confirms(self, rule: Rule) -> bool {
+        match (rule, rule.group()) {
+            // What RAM shows of these is told address by address.
+            (Rule::STANDBY_RAM | Rule::STANDBY_ACCEPTS | Rule::STANDBY_RETAINS, _) | (_, "ram") => false,
+            (Rule::STANDBY_COMMANDS, _) => self == Self::Light,
+            (_, "key" | "wake") => self == Self::Key,
+            (_, "bus") => matches!(self, Self::Light | Self::Ram | Self::Key),
+            _ => matches!(self, Self::Light | Self::Ram),
         }
     }
-}
-
-/// The requirements that only show through another check, the most unusual first.
-const SUSPECTS: &[(Rule, Reach)] = &[
-    (Rule::BUS_SPIKE, Reach::Anything),
-    (Rule::BUS_STOP, Reach::Anything),
-    (Rule::BUS_ABORT, Reach::Anything),
-    (Rule::BUS_ZERO_HOLD, Reach::Anything),
-    (Rule::BUS_CORNERS, Reach::Anything),
-    (Rule::BUS_SLOW, Reach::Anything),
-    (Rule::BUS_OTHER_ADDRESS, Reach::Anything),
-    (Rule::COMMAND_UNDEFINED, Reach::Anything),
-    (Rule::COMMAND_TRAILING, Reach::Anything),
-    (Rule::COMMAND_DONT_CARE, Reach::Anything),
-    (Rule::KEY_READ_ONLY, Reach::Anything),
-    (Rule::STANDBY_COMMANDS, Reach::Chip),
-    (Rule::STANDBY_RAM, Reach::Chip),
-    (Rule::KEY_SHARED, Reach::StrayKey),
-    (Rule::STANDBY_RETAINS, Reach::Stored),
-    (Rule::BLINK_OFF, Reach::Shown),
-    (Rule::RAM_WRITE_WRAP, Reach::Ram),
-    (Rule::RAM_READ_WRAP, Reach::Ram),
-    (Rule::STANDBY_ACCEPTS, Reach::Stored),
-    (Rule::WAKE_KEY, Reach::LostKey),
-    (Rule::KEY_AGAIN, Reach::LostKey),
-    (Rule::KEY_ROLLOVER, Reach::LostKey),
-    (Rule::KEY_ACCUMULATE, Reach::LostKey),
-    (Rule::BUS_RESTART, Reach::Anything),
-    (Rule::RAM_WRITE_INCREMENT, Reach::Ram),
-    (Rule::RAM_READ_INCREMENT, Reach::Ram),
-];
-
-/// How unusual an event it takes to break this requirement; 0 for one that has a check of its own.
-pub fn oddity(rule: Rule) -> usize {
-    SUSPECTS.iter().rev().position(|(suspect, _)| *suspect == rule).map_or(0, |place| place + 1)
 }
 
 /// How much of what was observed was compared with known values.
@@ -108,21 +63,39 @@ impl std::ops::AddAssign for Compared {
 
 #[derive(Debug, Default)]
 pub struct FunctionalCoverage {
+    pub hits: BTreeMap<Rule, u64>,
     pub bins: BTreeSet<Bin>,
     pub compared: Compared,
-    /// The checks that are known to fail. Their faults are no findings, so that the other checks get their turn.
-    pub known: Vec<Rule>,
-    /// Those of `known` that failed again.
-    pub failed_again: BTreeSet<Rule>,
-    pub hits: BTreeMap<Rule, u64>,
     pub notes: BTreeMap<Rule, String>,
-    /// The unusual events since power-on.
+    /// The checks that are known to fail. Their faults are no findings, so that the other checks get their turn.
+    known: Vec<Rule>,
+    /// Those of them that failed again, in that order, each with the requirement then suspected.
+    pub failed_again: Vec<(Rule, Rule)>,
+    pub(crate) chip: Option<&'static Chip>,
+    pub(crate) background: Background,
+    life: Life,
+}
+
+/// What has happened since power-on.
+#[derive(Debug, Default)]
+struct Life {
     unusual: Vec<Rule>,
-    /// Those that no check has followed yet.
+    /// The unusual events that no check has followed yet, and the bins that wait with them.
     unconfirmed: Vec<Rule>,
+    unconfirmed_bins: Vec<Bin>,
+    signs: Vec<Sign>,
+    /// What counts once a sign is seen.
+    awaiting: Vec<(Sign, Rule)>,
+}
+
+fn add_once<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
 }
 
 impl FunctionalCoverage {
+    /// For a run that goes on past each failure of the checks in `known`.
     pub fn knowing(known: &[Rule]) -> Self {
         Self { known: known.to_vec(), ..Self::default() }
     }
@@ -132,50 +105,82 @@ impl FunctionalCoverage {
     }
 
     pub fn hit_often(&mut self, rule: Rule, count: u64) {
-        if count > 0 {
-            *self.hits.entry(rule).or_default() += count;
+        if count == 0 {
+            return;
+        }
+        let hits = self.hits.entry(rule).or_default();
+        if std::mem::replace(hits, *hits + count) == 0 {
+            self.bins.insert(Bin::checked(rule));
+        }
+        if Bin::beside(rule, Activity::Commands).is_some() {
+            let going_on = Activity::ALL.into_iter().filter(|activity| self.background.has(*activity));
+            self.bins.extend(going_on.filter_map(|activity| Bin::beside(rule, activity)));
+        }
+    }
+
+    /// Counts a check that a design would also pass by standing still, if it gives this sign before the power goes.
+    pub(crate) fn hit_given(&mut self, sign: Sign, rule: Rule) {
+        if self.life.signs.contains(&sign) {
+            self.hit(rule)
+        } else {
+            add_once(&mut self.life.awaiting, (sign, rule))
         }
     }
 
     /// Records what was seen at an open point. The first sighting stands.
-    pub fn note(&mut self, rule: Rule, text: impl FnOnce() -> String) {
+    pub(crate) fn note(&mut self, rule: Rule, text: impl FnOnce() -> String) {
         self.hit(rule);
         self.notes.entry(rule).or_insert_with(text);
     }
 
-    pub fn unusual(&mut self, rule: Rule) {
+    pub(crate) fn unusual(&mut self, rule: Rule) {
         self.suspect(rule);
-        if !self.unconfirmed.contains(&rule) {
-            self.unconfirmed.push(rule);
-        }
+        add_once(&mut self.life.unconfirmed, rule);
     }
 
     /// An unusual event whose requirement takes more than the next check to confirm.
-    pub fn suspect(&mut self, rule: Rule) {
-        if !self.unusual.contains(&rule) {
-            self.unusual.push(rule);
+    pub(crate) fn suspect(&mut self, rule: Rule) {
+        add_once(&mut self.life.unusual, rule);
+    }
+
+    /// A situation that fills its bin once RAM or the picture has been found right after it.
+    pub(crate) fn situation(&mut self, bin: Bin) {
+        add_once(&mut self.life.unconfirmed_bins, bin);
+    }
+
+    /// The design gave a sign of life, so the unusual events before it did no harm of that kind.
+    pub(crate) fn confirm(&mut self, sign: Sign) {
+        add_once(&mut self.life.signs, sign);
+        let awaiting =
+            self.life.awaiting.extract_if(.., |(awaited, _)| *awaited == sign).map(|(_, rule)| rule);
+        let confirmed: Vec<_> =
+            awaiting.chain(self.life.unconfirmed.extract_if(.., |rule| sign.confirms(*rule))).collect();
+        confirmed.into_iter().for_each(|rule| self.hit(rule));
+        if matches!(sign, Sign::Light | Sign::Ram) {
+            self.bins.extend(self.life.unconfirmed_bins.drain(..));
         }
     }
 
-    /// A read or a frame was as it should be, so the unusual events before it did no harm.
-    pub fn confirm(&mut self) {
-        while let Some(rule) = self.unconfirmed.pop() {
-            self.hit(rule);
+    /// Passes on a fault, unless its check is known to fail.
+    pub(crate) fn tolerate(&mut self, checked: Checked) -> Checked {
+        let Err(fault) = checked else { return Ok(()) };
+        if !self.known.contains(&fault.rule) {
+            return Err(fault);
         }
+        if self.failed_again.iter().all(|(symptom, _)| *symptom != fault.rule) {
+            let suspect = self.chip.map_or(fault.rule, |chip| self.blame(chip, fault.rule));
+            self.failed_again.push((fault.rule, suspect));
+        }
+        Ok(())
     }
 
     pub fn power_cycle(&mut self) {
-        self.unusual.clear();
-        self.unconfirmed.clear();
+        self.life = Life::default();
+        self.background = Background::default();
     }
 
-    /// The requirement to blame for a check that failed.
+    /// The requirement to suspect for a check that failed.
     pub fn blame(&self, chip: &Chip, symptom: Rule) -> Rule {
-        let from_datasheet = |rule: Rule| chip.all_requirements().any(|requirement| requirement.rule == rule);
-        let mut suspects =
-            SUSPECTS.iter().filter(|(rule, reach)| self.unusual.contains(rule) && reach.includes(symptom));
-        suspects
-            .find(|(rule, _)| from_datasheet(*rule) && from_datasheet(symptom))
-            .map_or(symptom, |(rule, _)| *rule)
+        blame::suspect(chip, &self.life.unusual, symptom)
     }
 }

@@ -2,16 +2,20 @@
 
 use ht16_base::time::{Ps, SECOND, scaled, show};
 use ht16_models::description::{Job, Rule, Stated};
-use ht16_models::predictor::Certainty;
+use ht16_models::predictor::{Certainty, Timeline};
 use ht16_models::state::{PinState, Pins};
 
-use crate::coverage::FunctionalCoverage;
+use crate::coverage::{FunctionalCoverage, Sign};
 use crate::fault::{Checked, Fault};
-use crate::frame::Target;
+use crate::target::Target;
 
 /// What is remembered of one pin.
 #[derive(Clone, Copy)]
 struct Track {
+    pin: u8,
+    job: Stated<Job>,
+    /// Whether the job is the only one allowed. If not, the pin need only be a digital output.
+    settled: bool,
     state: Option<PinState>,
     since: Ps,
     /// Whether `since` was an edge, and not just the start of watching.
@@ -20,18 +24,35 @@ struct Track {
     counted: Option<PinState>,
 }
 
-pub(super) struct JobWatch {
+#[derive(Default)]
+pub(crate) struct JobWatch {
     tracks: Vec<Track>,
-    slowness: (f64, f64),
     /// A wrong digital level. It is held back for a frame, in case the pin turns out to be no digital output at all.
     suspect: Option<Box<Fault>>,
     periods: u64,
 }
 
 impl JobWatch {
-    pub fn new(jobs: usize, slowness: (f64, f64), from: Ps) -> Self {
-        let track = Track { state: None, since: from, from_edge: false, last_half: None, counted: None };
-        Self { tracks: vec![track; jobs], slowness, suspect: None, periods: 0 }
+    /// Takes up the jobs that the pins have from `now` on. A pin that keeps its job is watched without a break.
+    pub fn revise(&mut self, timeline: &Timeline, now: Ps) {
+        let track = |(pin, job, settled): (u8, Stated<Job>, bool)| {
+            let old = self
+                .tracks
+                .iter()
+                .find(|old| (old.pin, old.job.value, old.settled) == (pin, job.value, settled));
+            let new = Track {
+                pin,
+                job,
+                settled,
+                state: None,
+                since: now,
+                from_edge: false,
+                last_half: None,
+                counted: None,
+            };
+            old.map_or(new, |old| Track { job, counted: old.counted.filter(|_| old.job == job), ..*old })
+        };
+        self.tracks = timeline.jobs().map(track).collect();
     }
 
     pub fn undecided(&self) -> bool {
@@ -42,17 +63,18 @@ impl JobWatch {
         self.suspect.take().map_or(Ok(()), Err)
     }
 
-    /// The pins stood so from `from` to `to`, while the INT pin had to show `flag`.
+    /// The pins stood so from `from` to `to`.
     pub fn span(
         &mut self,
         target: &Target,
         pins: &Pins,
-        flag: Certainty,
         (from, to): (Ps, Ps),
         coverage: &mut FunctionalCoverage,
     ) -> Checked {
         let mut tones = [None; 2];
-        for (index, &(pin, Stated { value: job, rule })) in target.view.jobs.iter().enumerate() {
+        let flag = target.timeline.flag();
+        for index in 0..self.tracks.len() {
+            let Track { pin, job: Stated { value: job, rule }, settled, .. } = self.tracks[index];
             let state = pins.get(pin);
             let subject = |job: &str| format!("pin {} as {job}", target.pinout.name(pin));
             let (select, name, level) = match job {
@@ -69,36 +91,50 @@ impl JobWatch {
                 }
                 Job::Tone { .. } => (Rule::BUZZER_SELECT, "a buzzer output", None),
                 Job::Released => {
-                    coverage.hit(rule);
                     let last = self.tracks[index].state.replace(state);
-                    if let Some(last) = last.filter(|last| *last != state && state != PinState::Floating) {
-                        return Err(Fault::new(
+                    if last.is_none() {
+                        coverage.hit_given(Sign::Light, rule);
+                    }
+                    // Its level may follow the display going on or off.
+                    let may_move = target.allowed.dark && target.allowed.showing;
+                    if let Some(last) =
+                        last.filter(|last| *last != state && state != PinState::Floating && !may_move)
+                    {
+                        let seen = format!("{last}, then {state}");
+                        coverage.tolerate(Err(Fault::new(
                             rule,
                             from,
                             subject("no segment"),
                             "z or a steady level",
-                            format!("{last}, then {state}"),
-                        ));
+                            seen,
+                        )))?;
                     }
                     continue;
                 }
             };
-            let level = level.map(|high| if high { PinState::HIGH } else { PinState::LOW });
+            let level =
+                level.filter(|_| settled).map(|high| if high { PinState::HIGH } else { PinState::LOW });
             if ![PinState::LOW, PinState::HIGH].contains(&state) {
                 let expected = level.map_or("high or low".to_owned(), |level| level.to_string());
-                return Err(Fault::new(select, from, subject(name), expected, state));
+                coverage.tolerate(Err(Fault::new(select, from, subject(name), expected, state)))?;
+                continue;
             }
             if let Some(level) = level {
                 if self.tracks[index].counted.replace(level) != Some(level) {
-                    [select, rule].into_iter().for_each(|rule| coverage.hit(rule));
+                    // An INT pin that is tied off is right for as long as no key comes.
+                    let sign = if matches!(job, Job::Interrupt { .. }) { Sign::Key } else { Sign::Scan };
+                    [select, rule].into_iter().for_each(|rule| coverage.hit_given(sign, rule));
+                    if sign == Sign::Key && flag == Certainty::Yes && state == level {
+                        coverage.confirm(Sign::Key);
+                    }
                 }
                 if state != level {
                     self.suspect.get_or_insert_with(|| Fault::new(rule, from, subject(name), level, state));
                 }
             }
-            if let Job::Tone { hz, inverted } = job {
+            if let (Job::Tone { hz, inverted }, true) = (job, settled) {
                 tones[usize::from(inverted)] = Some(state);
-                if let Err((expected, seen)) = self.tone(index, hz, state, from, to) {
+                if let Err((expected, seen)) = self.tone(target, index, hz, state, from, to) {
                     self.suspect.get_or_insert_with(|| Fault::new(rule, to, subject(name), expected, seen));
                 }
             }
@@ -125,7 +161,7 @@ impl JobWatch {
             self.periods = 0;
         }
         if self.suspect.as_ref().is_some_and(|fault| to > fault.time + target.frame()) {
-            self.finish()
+            coverage.tolerate(self.finish())
         } else {
             Ok(())
         }
@@ -134,6 +170,7 @@ impl JobWatch {
     /// Times a square wave. The error is what was expected and what was seen.
     fn tone(
         &mut self,
+        target: &Target,
         index: usize,
         hz: u32,
         state: PinState,
@@ -141,7 +178,9 @@ impl JobWatch {
         to: Ps,
     ) -> Result<(), (String, String)> {
         let nominal = SECOND / Ps::from(hz);
-        let (shortest, longest) = (scaled(nominal, self.slowness.0), scaled(nominal, self.slowness.1));
+        let slowness = target.slowness_limits();
+        let (shortest, longest) = (scaled(nominal, slowness.0), scaled(nominal, slowness.1));
+        let may_restart = target.allowed.rhythm_restarts || target.allowed.scan_restarts;
         let expected =
             || format!("a square wave of {hz} Hz: a period of {} to {}", show(shortest), show(longest));
         let track = &mut self.tracks[index];
@@ -149,14 +188,17 @@ impl JobWatch {
             let half = track.from_edge.then_some(from - track.since);
             (track.since, track.from_edge) = (from, true);
             if let (Some(half), Some(last)) = (half, std::mem::replace(&mut track.last_half, half)) {
-                self.periods += 1;
-                if !(shortest..=longest).contains(&(half + last)) || half.abs_diff(last) > (half + last) / 4 {
+                self.periods += u64::from(!may_restart);
+                let square = half.abs_diff(last) <= (half + last) / 4;
+                if !(may_restart || square && (shortest..=longest).contains(&(half + last))) {
                     return Err((expected(), format!("halves of {} and {}", show(last), show(half))));
                 }
             }
         }
-        if to - track.since > 2 * longest {
-            return Err((expected(), format!("{state} for {}", show(to - track.since))));
+        // Commands that come faster than the tone could hold a divider that they restart.
+        if to - track.since > 2 * longest + if may_restart { target.frame() / 2 } else { 0 } {
+            let since = std::mem::replace(&mut track.since, to);
+            return Err((expected(), format!("{state} for {}", show(to - since))));
         }
         Ok(())
     }

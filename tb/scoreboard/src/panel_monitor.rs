@@ -1,7 +1,7 @@
 //! The panel model: what each pixel gets from the pins.
 
 use ht16_base::time::{Ps, US};
-use ht16_models::description::{Drive, View};
+use ht16_models::description::{Drive, Pinout, View};
 use ht16_models::state::{Picture, Pins, ones};
 
 /// The integrals over time of a pixel's voltage, and of its square. An LCD's voltage is in ladder steps; an LED's is 1
@@ -23,6 +23,7 @@ impl Dose {
 #[derive(Clone, Debug)]
 pub struct PanelMonitor {
     commons: &'static [u8],
+    absent: u128,
     segments: u128,
     width: usize,
     /// The steps in the ladder; `None` for LEDs.
@@ -35,20 +36,25 @@ pub struct PanelMonitor {
 
 impl PanelMonitor {
     pub fn new(view: &View) -> Self {
+        Self::of(view, view.segments)
+    }
+
+    /// For each pin that can be a ROW or SEG in this layout, whatever its job is now.
+    pub(crate) fn of_all_pins(view: &View, pinout: &Pinout) -> Self {
+        Self::of(view, pinout.bonded() & !view.layout.value.common_pins())
+    }
+
+    fn of(view: &View, segments: u128) -> Self {
         let commons = view.layout.value.commons;
-        let width = (u128::BITS - view.segments.leading_zeros()) as usize;
-        let bias = match view.drive {
-            Drive::Lcd { bias, .. } => Some(bias.value),
-            Drive::Led { .. } => None,
-        };
-        Self {
-            commons,
-            segments: view.segments,
-            width,
-            bias,
-            doses: vec![Dose::default(); (commons.len() + 1) * width],
-            driven_time: 0,
-        }
+        let width = (u128::BITS - segments.leading_zeros()) as usize;
+        let doses = vec![Dose::default(); (commons.len() + 1) * width];
+        Self { commons, absent: view.omits.pins, segments, width, bias: view.bias(), doses, driven_time: 0 }
+    }
+
+    /// Starts again, with the bias of `view`.
+    pub(crate) fn begin_with(&mut self, view: &View) {
+        self.bias = view.bias();
+        self.clear();
     }
 
     pub fn clear(&mut self) {
@@ -108,8 +114,10 @@ impl PanelMonitor {
 
     /// Every pixel: its COM's number and its pin.
     pub fn pixels(&self) -> impl Iterator<Item = (usize, u8)> + use<> {
-        let segments = self.segments;
-        (0..self.commons.len()).flat_map(move |com| ones(segments).map(move |pin| (com, pin)))
+        let Self { commons, absent, segments, .. } = *self;
+        (0..commons.len())
+            .filter(move |&com| absent >> commons[com] & 1 == 0)
+            .flat_map(move |com| ones(segments).map(move |pin| (com, pin)))
     }
 
     /// An LCD's whole voltage, in ladder steps.

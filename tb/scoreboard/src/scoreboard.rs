@@ -3,7 +3,7 @@
 use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, Monitor, Signal};
 use ht16_models::description::{Config, Pinout, Rule};
-use ht16_models::predictor::{Advice, Predictor};
+use ht16_models::predictor::{Advice, Expected, Predictor};
 use ht16_models::state::Pins;
 
 use crate::coverage::FunctionalCoverage;
@@ -18,7 +18,7 @@ pub struct Setup<'a> {
     pub pinout: &'a Pinout,
     /// The address that the straps give at power-on.
     pub address: u8,
-    /// A tick of the DUT's own oscillator, in picoseconds.
+    /// A tick of the DUT's own oscillator, in picoseconds; 0 if that is not known.
     pub tick: f64,
     /// The bits of `Pins::aux` that can be observed.
     pub aux_mask: u32,
@@ -36,6 +36,10 @@ pub enum Observation {
     Key(u8, bool),
     /// The straps were refitted for this address.
     Straps(u8),
+    /// From now on, keys may close and open unobserved.
+    UnknownKeys,
+    /// The chip may have been told anything, as before a capture that begins in mid-run.
+    UnknownState,
     /// Only time has passed.
     Nothing,
     /// The power goes, or the record ends.
@@ -85,23 +89,31 @@ impl<'a> Scoreboard<'a> {
         let judge = &mut self.datasheet;
         match observation {
             Observation::Bus(..) => Ok(()),
-            Observation::SdaDrivenHigh => {
-                Err(Fault::new(Rule::BUS_RELEASE, time, "SDA", "pulled low or released", "driven high"))
-            }
+            Observation::SdaDrivenHigh => coverage.tolerate(Err(Fault::new(
+                Rule::BUS_RELEASE,
+                time,
+                "SDA",
+                "pulled low or released",
+                "driven high",
+            ))),
             Observation::Pins(pins) => judge.pins_changed(time, pins, coverage),
             Observation::Key(key, closed) => {
+                coverage.background.keys = coverage.background.keys & !(1 << key) | u64::from(closed) << key;
                 judge.act(time, coverage, |predictor| predictor.set_key(key, closed))
             }
             Observation::Straps(address) => {
                 judge.act(time, coverage, |predictor| predictor.set_straps(address))
             }
+            Observation::UnknownKeys => judge.act(time, coverage, Predictor::lose_track_of_keys),
+            Observation::UnknownState => judge.act(time, coverage, Predictor::lose_track),
             Observation::Nothing => judge.advance(time, coverage),
-            Observation::End => judge.finish(),
+            Observation::End => judge.finish(coverage),
         }
     }
 
     /// Judges what the bus monitor has made of the edges before `now`.
     pub fn follow_bus(&mut self, now: Ps, coverage: &mut FunctionalCoverage) -> Result<(), Finding> {
+        coverage.chip = Some(self.predictor().chip());
         self.monitor.advance(now);
         while let Some((time, event)) = self.monitor.events.pop_front() {
             let judged = match &event {
@@ -127,7 +139,17 @@ impl<'a> Scoreboard<'a> {
     }
 
     pub fn predictor(&self) -> &Predictor {
-        self.datasheet.predictor()
+        &self.datasheet.timeline.predictor
+    }
+
+    /// What every correct clone shows as of the last observation.
+    pub fn expected(&self) -> Expected {
+        self.datasheet.timeline.expected()
+    }
+
+    /// Says whether the DUT restarts its scan on commands that change nothing. Until then that is excused.
+    pub fn learn_restarts(&mut self, on_repeats: bool) {
+        self.datasheet.timeline.predictor.learn_restarts(on_repeats);
     }
 
     /// The time by which what happened at `time` has reached the pins of any correct clone.

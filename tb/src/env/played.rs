@@ -21,8 +21,8 @@ pub(crate) struct Played {
     /// The bins of functional coverage that it filled.
     pub bins: BTreeSet<Bin>,
     pub compared: Compared,
-    /// Those of `Play::known` that failed again.
-    pub failed_again: BTreeSet<Rule>,
+    /// Those of `Play::known` that failed again, in that order, each with the requirement then suspected.
+    pub failed_again: Vec<(Rule, Rule)>,
     /// What was seen at open points.
     pub notes: BTreeMap<Rule, String>,
     /// Each step that was begun, if that was asked for.
