@@ -403,7 +403,7 @@ impl Keys {
         self.races.forget();
         self.wake = None;
         self.disturbed_at = Some(now);
-        if self.maybe != 0 {
+        if self.maybe != 0 && !self.remarks.contains(&Remark::Open(Rule::STANDBY_HELD_KEY)) {
             self.remarks.push(Remark::Open(Rule::STANDBY_HELD_KEY));
         }
         self.maybe != 0 || self.unseen

@@ -93,8 +93,9 @@ impl Timeline {
         }
         let expired: Vec<_> = self.fading.extract_if(.., |(_, until)| *until <= now).collect();
         revised |= !expired.is_empty();
-        if self.predictor.power_may_be_off() && now > self.ready_at {
-            expired.into_iter().for_each(|(old, _)| self.latch(old));
+        if self.predictor.power_may_be_off() {
+            let ready_at = self.ready_at;
+            expired.into_iter().filter(|(_, until)| *until > ready_at).for_each(|(old, _)| self.latch(old));
         }
         if revised {
             self.summarise();
@@ -213,11 +214,6 @@ impl Timeline {
     /// show anything.
     pub fn allowed(&self) -> Option<(&Allowed, &View)> {
         self.allowed.as_ref().zip(self.views.first())
-    }
-
-    /// Whether all settings have reached the pins, whichever they are.
-    pub fn is_settled(&self) -> bool {
-        !self.fading.iter().any(|(old, _)| matches!(old, Old::Settings(_) | Old::UnknownSettings))
     }
 
     /// Whether a chip that is awake must have its display on.

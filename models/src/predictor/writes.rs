@@ -187,8 +187,8 @@ impl Predictor {
         let old = self.refresh_view();
         let (shapes_scan, sets_rhythm) = self.reach_of(index);
         self.restarts.rhythm |= sets_rhythm || self.restarts_on_repeats == Certainty::Yes;
-        let restarts = self.restarts_on_repeats == Certainty::Yes
-            || shapes_scan && (changes || self.restarts_on_repeats == Certainty::Maybe);
+        let may_restart = self.restarts_on_repeats == Certainty::Maybe && self.keys.in_play(self.now);
+        let restarts = self.restarts_on_repeats == Certainty::Yes || shapes_scan && (changes || may_restart);
         if restarts || masks != self.key_masks() || self.mode_doubtful() {
             self.disturb(index);
         }

@@ -52,6 +52,8 @@ pub(crate) struct Bench {
     pub(super) tick: f64,
     /// Whether it behaves the same with ticks a few clocks apart.
     pub(super) can_fast_forward: bool,
+    /// Whether commands that change nothing restart its scan.
+    pub(super) restarts: bool,
     pub(super) calibration: Played,
 }
 

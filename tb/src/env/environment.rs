@@ -15,10 +15,8 @@ use super::wiring::Wired;
 
 /// How long reset is held: a few ticks, for a clone whose registers all wait for one.
 pub(crate) const RESET: Ps = 100 * US;
-/// How often the datasheet judge is told that time passes, and how often while a key may be on its way to a deadline.
+/// How often the scoreboard is told that time passes, so that a fault on pins that stand still ends the play.
 const POLL: Ps = 4 * MS;
-const KEY_POLL: Ps = MS / 2;
-const KEY_POLL_FOR: Ps = 200 * MS;
 
 /// What lasts through a power cycle.
 pub(super) struct EnvState<'a, 'o> {
@@ -45,7 +43,6 @@ pub(super) struct Environment<'a> {
     /// The controller's side of the bus, and the clone's.
     lines: (bool, bool),
     pull: bool,
-    key_changed_at: Option<Ps>,
     /// While the panel is being measured: the meter, and up to when it has been fed.
     monitor: Option<(PanelMonitor, Ps)>,
 }
@@ -97,15 +94,9 @@ impl<'a> Environment<'a> {
         wired.dut.set_reset(false);
         let EnvState { config, pinout, address, .. } = *state;
         let setup = Setup { config, pinout, address, tick: bench.tick, aux_mask };
-        let mut env = Self {
-            wired,
-            exact,
-            scoreboard: Scoreboard::new(&setup, reset_end),
-            lines: (true, true),
-            pull: false,
-            key_changed_at: None,
-            monitor: None,
-        };
+        let mut scoreboard = Scoreboard::new(&setup, reset_end);
+        scoreboard.learn_restarts(bench.restarts);
+        let mut env = Self { wired, exact, scoreboard, lines: (true, true), pull: false, monitor: None };
         if let Some(observer) = state.observer.as_deref_mut() {
             observer.sample(&Sample { reset: true, ..env.sample(state.now, state.keys) });
         }
@@ -146,7 +137,6 @@ impl<'a> Environment<'a> {
 
     pub fn set_key(&mut self, state: &mut EnvState, key: u8, closed: bool) -> Result<(), Finding> {
         state.keys = state.keys & !(1 << key) | u64::from(closed) << key;
-        self.key_changed_at = Some(state.now);
         self.change_board(state, |board| board.set_key(key, closed), Observation::Key(key, closed))
     }
 
@@ -174,9 +164,8 @@ impl<'a> Environment<'a> {
         let fast_forward = bus_idle && state.bench.can_fast_forward && state.play.rate != Rate::True;
         let tick = state.bench.clock.tick();
         loop {
-            let keys_in_play = self.key_changed_at.is_some_and(|at| state.now < at + KEY_POLL_FOR);
             // Stopping just before a tick spares the clocks that a part of one would need.
-            let poll = (state.now + if keys_in_play { KEY_POLL } else { POLL }).next_multiple_of(tick) - 1;
+            let poll = (state.now + POLL).next_multiple_of(tick) - 1;
             self.run_until(state, time.min(poll).max(state.now), fast_forward)?;
             let judged = self.tell(state, state.now, Observation::Nothing);
             self.run_model(state, self.wired.clock);
@@ -202,7 +191,7 @@ impl<'a> Environment<'a> {
     }
 
     pub fn drive(&mut self, state: &mut EnvState, Edge { time, line, high }: Edge) -> Result<(), Finding> {
-        if time - state.now > KEY_POLL {
+        if time - state.now > POLL {
             self.wait_until(state, time, false)?;
         }
         self.run_until(state, time, false)?;

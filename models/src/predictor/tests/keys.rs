@@ -185,14 +185,22 @@ fn on_glass(#[case] script: &str) {
 }
 
 #[test]
-fn keys_may_set_any_bit_while_the_mode_is_unknown() {
+fn a_key_whose_pin_may_be_a_com_may_set_any_bit() {
     let all = (0..24).map(|bit| format!("?{bit}")).collect::<Vec<_>>().join(" ");
     let doubt = "write a1; write 81; wait 900";
-    play("ht16k23", &format!("{doubt}; press 0; wait 900; keys = {all}"));
+    play("ht16k23", &format!("{doubt}; press 16; wait 900; keys = {all}"));
+    play("ht16k23", &format!("{doubt}; press 0; wait 400; keys = 0"));
     play("ht16k23", &format!("{doubt}; write a1; wait 900; press 0; wait 400; keys = 0"));
 }
 
 #[test]
 fn a_key_wake_up_leaves_open_a_display_bit_written_in_standby() {
     play("ht16k23", "write 83; write 80; wait 200; press 0; wait 400; awake = open; write 81; awake = true");
+}
+
+#[rstest]
+fn only_a_whole_read_clears_the_flag_of_an_lcd_chip(#[values("ht16k23", "ht16k24")] chip: &str) {
+    let reported = "write 81; wait 200; press 0; wait 400";
+    play(chip, &format!("{reported}; write 20; read 2; flag = Yes; write 21; read 2; flag = Yes; keys = ?0; poll; flag = No"));
+    play(chip, &format!("{reported}; write 21; read 3; flag = Maybe"));
 }

@@ -2,12 +2,17 @@ mod keys;
 mod script;
 mod traffic;
 
+use super::state::Pointer;
 use super::*;
+use crate::chip::CommandKind;
 use crate::chips::find_chip;
+use crate::config::Config;
+use crate::picture::Bits;
+use crate::rule::Rule;
 
 /// A chip whose frame is exactly as long as its description says, and time in hundredths of that frame.
 struct Rig {
-    spec: Predictor,
+    predictor: Predictor,
     now: u64,
 }
 
@@ -16,7 +21,7 @@ impl Rig {
         let mut config = Config::new(find_chip(chip).unwrap());
         options.iter().for_each(|(name, value)| config.set(name, value).unwrap());
         let pace = Pace { shortest: 1e6, longest: 1e6 };
-        Self { spec: Predictor::new(&config, &config.pinout(), config.chip.address, pace, 0), now: 0 }
+        Self { predictor: Predictor::new(&config, &config.pinout(), config.chip.address, pace, 0), now: 0 }
     }
 
     fn awake(chip: &str, command: &[u8]) -> Self {
@@ -26,15 +31,15 @@ impl Rig {
     }
 
     fn wait(&mut self, hundredths: u64) -> &mut Self {
-        self.now += self.spec.frame().1.1 * hundredths / 100;
-        self.spec.advance(self.now);
+        self.now += self.predictor.frame().1.1 * hundredths / 100;
+        self.predictor.advance(self.now);
         self
     }
 
     fn write(&mut self, bytes: &[u8]) -> &mut Self {
-        self.spec.addressed(false);
-        bytes.iter().for_each(|&byte| self.spec.write(byte));
-        self.spec.condition();
+        self.predictor.addressed(false);
+        bytes.iter().for_each(|&byte| self.predictor.write(byte));
+        self.predictor.condition();
         self
     }
 
@@ -44,14 +49,14 @@ impl Rig {
     }
 
     fn read_on(&mut self, count: usize) -> String {
-        self.spec.addressed(true);
+        self.predictor.addressed(true);
         let mut byte = |index| {
-            let bits = self.spec.promise().bits.to_string();
-            self.spec.byte_read(index + 1 < count);
+            let bits = self.predictor.promise().bits.to_string();
+            self.predictor.byte_read(index + 1 < count);
             bits
         };
         let bytes: Vec<_> = (0..count).map(&mut byte).collect();
-        self.spec.condition();
+        self.predictor.condition();
         bytes.join(" ")
     }
 
@@ -60,13 +65,13 @@ impl Rig {
     }
 
     fn key(&mut self, closed: bool) -> &mut Self {
-        self.spec.set_key(0, closed);
+        self.predictor.set_key(0, closed);
         self
     }
 
     fn advice(&mut self) -> Vec<Advice> {
         let advice = |remark| if let Remark::Advice(advice) = remark { Some(advice) } else { None };
-        self.spec.take_remarks().filter_map(advice).collect()
+        self.predictor.take_remarks().filter_map(advice).collect()
     }
 }
 
@@ -117,24 +122,24 @@ fn a_partial_read_may_clear_anything() {
     let mut rig = Rig::awake("ht16k33a", &[0x21]);
     assert_eq!(rig.key(true).wait(400).read(&[0x40], 1), "01");
     assert_eq!(rig.advice(), [Advice::PartialKeyRead]);
-    assert_eq!(rig.spec.flag(), Certainty::Maybe);
+    assert_eq!(rig.predictor.flag(), Certainty::Maybe);
     assert_eq!(rig.keys(), MAYBE);
 }
 
 #[test]
 fn a_key_wakes_the_chip_for_sure_only_after_a_debounce() {
     let mut rig = Rig::awake("ht16k33a", &[0x21]);
-    assert_eq!(rig.write(&[0x20]).wait(200).spec.view().map(|view| view.awake), Some(false));
-    assert!(rig.key(true).wait(399).spec.view().is_none());
-    assert_eq!(rig.wait(1).spec.view().map(|view| view.awake), Some(true));
+    assert_eq!(rig.write(&[0x20]).wait(200).predictor.view().map(|view| view.awake), Some(false));
+    assert!(rig.key(true).wait(399).predictor.view().is_none());
+    assert_eq!(rig.wait(1).predictor.view().map(|view| view.awake), Some(true));
     assert_eq!(rig.wait(400).keys(), "01");
 }
 
 #[test]
 fn a_key_held_into_standby_leaves_it_open_until_the_next_command() {
     let mut rig = Rig::awake("ht16k33a", &[0x21]);
-    assert!(rig.key(true).wait(400).write(&[0x20]).wait(2_000).spec.view().is_none());
-    assert!(rig.write(&[0x21]).spec.view().is_some());
+    assert!(rig.key(true).wait(400).write(&[0x20]).wait(2_000).predictor.view().is_none());
+    assert!(rig.write(&[0x21]).predictor.view().is_some());
 }
 
 #[test]
@@ -158,9 +163,9 @@ fn ram_data_in_standby_follows_its_reading(#[case] reading: &str, #[case] expect
 #[test]
 fn commands_before_the_first_wake_are_open_and_after_it_refused() {
     let mut rig = Rig::new("ht16k23", &[]);
-    assert!(rig.write(&[0xa1]).write(&[0x81]).spec.view().is_none());
+    assert!(rig.write(&[0xa1]).write(&[0x81]).predictor.view().is_none());
     rig.write(&[0xa0]).write(&[0x80]).write(&[0xa1]).write(&[0x81]);
-    assert_eq!(rig.spec.view().unwrap().layout.value.name, "20x4");
+    assert_eq!(rig.predictor.view().unwrap().layout.value.name, "20x4");
 }
 
 #[test]
@@ -178,16 +183,16 @@ fn a_write_past_the_end_may_land_anywhere() {
 
 #[test]
 fn only_a_trailing_zero_is_harmless_where_the_datasheet_is_silent() {
-    assert!(Rig::awake("ht16k33a", &[0x21, 0x00]).spec.view().is_some());
-    assert!(Rig::awake("ht16k33a", &[0x21, 0x81]).spec.view().is_none());
-    assert!(Rig::awake("ht16k23", &[0x81, 0x80]).spec.view().is_some_and(|view| view.awake));
+    assert!(Rig::awake("ht16k33a", &[0x21, 0x00]).predictor.view().is_some());
+    assert!(Rig::awake("ht16k33a", &[0x21, 0x81]).predictor.view().is_none());
+    assert!(Rig::awake("ht16k23", &[0x81, 0x80]).predictor.view().is_some_and(|view| view.awake));
 }
 
 #[test]
 fn new_straps_count_after_four_frames_awake() {
     let mut rig = Rig::new("ht16k33a", &[]);
-    rig.spec.set_straps(0x75);
-    let answers = |rig: &Rig| [0x70, 0x75, 0x78].map(|address| rig.spec.answers(address).0);
+    rig.predictor.set_straps(0x75);
+    let answers = |rig: &Rig| [0x70, 0x75, 0x78].map(|address| rig.predictor.answers(address).0);
     assert_eq!(answers(rig.wait(900)), [Certainty::Maybe, Certainty::Maybe, Certainty::No]);
     assert_eq!(answers(rig.write(&[0x21]).wait(400)), [Certainty::No, Certainty::Yes, Certainty::No]);
 }

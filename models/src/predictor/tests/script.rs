@@ -11,7 +11,7 @@ pub(super) fn play(variant: &str, script: &str) {
     let mut words = variant.split(' ');
     let chip = words.next().unwrap();
     let mut rig = Rig::new(chip, &words.map(|option| option.split_once('=').unwrap()).collect::<Vec<_>>());
-    rig.spec.remarks.clear();
+    rig.predictor.remarks.clear();
     for (index, step) in script.split(';').map(str::trim).enumerate() {
         let (step, expected) =
             step.split_once('=').map_or((step, None), |(step, rest)| (step, Some(rest.trim())));
@@ -41,9 +41,9 @@ impl Rig {
         match verb {
             "write" => _ = self.write(&bytes()),
             "wait" => _ = self.wait(words[0].parse().unwrap()),
-            "press" | "release" => self.spec.set_key(number(), verb == "press"),
-            "strap" => self.spec.set_straps(bytes()[0]),
-            "begin-read" => self.spec.addressed(true),
+            "press" | "release" => self.predictor.set_key(number(), verb == "press"),
+            "strap" => self.predictor.set_straps(bytes()[0]),
+            "begin-read" => self.predictor.addressed(true),
             "read" => return self.read_on(number().into()),
             "poll" => {
                 self.point_at(CommandKind::KeyPointer);
@@ -57,7 +57,7 @@ impl Rig {
     /// Changes nothing that is promised.
     fn ask(&mut self, question: &str, words: &[&str]) -> String {
         let number = || words[0].parse::<usize>().unwrap();
-        let spec = &mut self.spec;
+        let predictor = &mut self.predictor;
         match question {
             "keys" => {
                 let word = |part: fn(Bits) -> u8| {
@@ -70,19 +70,19 @@ impl Rig {
             }
             "why" => self.peek(CommandKind::KeyPointer)[number() / 8].rules[number() % 8].to_string(),
             "why-flag" => self.peek(CommandKind::FlagPointer)[0].rules[0].to_string(),
-            "flag" => format!("{:?}", spec.flag()),
-            "subject" => spec.promise().subject(),
-            "awake" => spec.view().map_or("open".to_owned(), |view| view.awake.to_string()),
-            "wakes-in" => joined(spec.wakes_at().map(|at| (at - self.now) * 100 / spec.frame().1.1)),
-            "woken-by" => joined(spec.woken_by()),
-            "levels-stated" => spec.asleep_levels_stated().to_string(),
+            "flag" => format!("{:?}", predictor.flag()),
+            "subject" => predictor.promise().subject(),
+            "awake" => predictor.view().map_or("open".to_owned(), |view| view.awake.to_string()),
+            "wakes-in" => joined(predictor.wakes_at().map(|at| (at - self.now) * 100 / predictor.frame().1.1)),
+            "woken-by" => joined(predictor.woken_by()),
+            "levels-stated" => predictor.asleep_levels_stated().to_string(),
             "answers" => {
-                let (certainty, rule) = spec.answers(u8::from_str_radix(words[0], 16).unwrap());
+                let (certainty, rule) = predictor.answers(u8::from_str_radix(words[0], 16).unwrap());
                 format!("{certainty:?} {rule}")
             }
-            "lit" => bits(spec.picture().lit[number()], 0),
-            "touched" => bits(spec.take_touched().map_or(0, |rows| rows[number()]), 0),
-            "remarks" => joined(spec.take_remarks().map(|remark| match remark {
+            "lit" => bits(predictor.picture().lit[number()], 0),
+            "touched" => bits(predictor.touched.take().map_or(0, |rows| rows[number()]), 0),
+            "remarks" => joined(predictor.take_remarks().map(|remark| match remark {
                 Remark::Unusual(rule) => rule.to_string(),
                 Remark::Open(rule) => format!("({rule})"),
                 Remark::Advice(advice) => format!("{advice:?}"),
@@ -92,21 +92,21 @@ impl Rig {
     }
 
     fn key_bytes(&self) -> usize {
-        self.spec.config.chip.keypad.unwrap().len.into()
+        self.predictor.config.chip.keypad.unwrap().len.into()
     }
 
     fn point_at(&mut self, kind: CommandKind) -> &mut Self {
-        self.write(&self.spec.config.chip.command_of(kind).unwrap().1.bytes(0))
+        self.write(&self.predictor.config.chip.command_of(kind).unwrap().1.bytes(0))
     }
 
     /// What a read would give now, had the chip taken its pointer.
     fn peek(&self, kind: CommandKind) -> Vec<Prediction> {
-        let mut spec = self.spec.clone();
-        spec.pointer = Some(if kind == CommandKind::KeyPointer { Pointer::Keys(0) } else { Pointer::Flag });
-        spec.addressed(true);
+        let mut predictor = self.predictor.clone();
+        predictor.pointer = Some(if kind == CommandKind::KeyPointer { Pointer::Keys(0) } else { Pointer::Flag });
+        predictor.addressed(true);
         let byte = |_| {
-            let promise = spec.promise();
-            spec.byte_read(true);
+            let promise = predictor.promise();
+            predictor.byte_read(true);
             promise
         };
         (0..self.key_bytes()).map(byte).collect()

@@ -11,8 +11,8 @@ use super::*;
 #[case::the_pointer_advances(
     "write 00 11 22; remarks = ram.write-increment; write 00; read 2; remarks = ram.read-increment"
 )]
-#[case::it_reaches_the_end(
-    "write 0e 11 22; remarks = ram.write-wrap; write 0e; read 2; remarks = ram.read-wrap"
+#[case::reaching_the_end_is_no_wrap(
+    "write 0e 11 22; remarks = ram.write-increment; write 0e; read 2; remarks = ram.read-increment"
 )]
 #[case::it_wraps(
     "write 0f 11 22 33; remarks = ram.write-wrap ram.write-wrap; write 0f; read 2; remarks = ram.read-wrap"
@@ -119,34 +119,14 @@ fn straps(#[case] script: &str) {
 #[test]
 fn straps_fitted_before_power_on_have_their_own_rule() {
     let config = Config::new(find_chip("ht16k33a").unwrap());
-    let spec = Predictor::new(&config, &config.pinout(), 0x72, Pace::measured(1e6), 0);
-    assert_eq!(spec.answers(0x72), (Certainty::Yes, Rule::ADDRESS_STRAPS));
-}
-
-#[test]
-fn the_revision_rises_whenever_the_pins_may_change() {
-    let mut rig = Rig::new("ht16k33a", &[]);
-    let steps: [fn(&mut Predictor); 3] = [
-        |spec| spec.set_key(0, true),
-        |spec| {
-            spec.addressed(false);
-            spec.write(0x21);
-        },
-        Predictor::condition,
-    ];
-    for step in steps {
-        let before = rig.spec.revision();
-        step(&mut rig.spec);
-        assert!(rig.spec.revision() > before);
-    }
-    let before = rig.spec.revision();
-    assert_eq!(rig.write(&[0x00, 0x11]).spec.revision(), before);
+    let predictor = Predictor::new(&config, &config.pinout(), 0x72, Pace::measured(1e6), 0);
+    assert_eq!(predictor.answers(0x72), (Certainty::Yes, Rule::ADDRESS_STRAPS));
 }
 
 #[test]
 fn any_pace_covers_the_datasheets_limits_with_little_to_spare() {
     let rig = Rig::new("ht16k33a", &[]);
-    let frame = rig.spec.frame().0;
+    let frame = rig.predictor.frame().0;
     let (shortest, longest) = Pace::any(frame).frame(frame);
     assert!((7_200_000_000..7_600_000_000).contains(&shortest), "{shortest}");
     assert!((11_400_000_001..11_800_000_000).contains(&longest), "{longest}");

@@ -37,8 +37,7 @@ impl Promises {
                 (every_choice(config), Pace::any(&view.frame.value))
             }
         };
-        let possible =
-            |config| Timeline::new(config, Predictor::new(&config, pinout, address, pace, now), now);
+        let possible = |config| Timeline::new(Predictor::new(&config, pinout, address, pace, now), now);
         let clones = configs.into_iter().map(possible).collect();
         Self { clones, tick, now, told_at: now, timeline: Spans::new(now) }
     }
@@ -72,7 +71,7 @@ impl Promises {
     }
 
     fn outlook(&self) -> Expected {
-        let outlooks = self.clones.iter().map(|clone| clone.expected(self.now));
+        let outlooks = self.clones.iter().map(|clone| clone.expected());
         outlooks.reduce(|one, other| one.either(&other)).unwrap_or_default()
     }
 
