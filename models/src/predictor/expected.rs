@@ -12,6 +12,8 @@ use crate::view::{Job, View};
 pub struct Expected {
     /// The outputs that stand still.
     pub pins: Masked,
+    /// The COM pins of an LED driver that must not go low. They may still go high for the key scan.
+    pub never_low: u128,
     /// The pixels, unless the pins stand still or the mode is changing.
     pub pixels: Option<Pixels>,
 }
@@ -41,7 +43,7 @@ impl Expected {
             }),
             ..*one
         });
-        Self { pins: self.pins.either(&other.pins), pixels }
+        Self { pins: self.pins.either(&other.pins), never_low: self.never_low & other.never_low, pixels }
     }
 }
 
@@ -110,16 +112,18 @@ impl Timeline {
         let Some((allowed, view)) = self.allowed() else { return Expected::default() };
         let mut pins = self.other_outputs();
         if allowed.new_layout {
-            return Expected { pins, pixels: None };
+            return Expected { pins, ..Expected::default() };
         }
         if !allowed.awake && self.predictor.asleep_levels_stated() {
             let (asleep, judged) = view.pins_asleep(allowed.segments);
             pins.require(judged & !asleep.driven, PinState::Floating);
             pins.require(judged & asleep.at(0), PinState::LOW);
             pins.require(judged & asleep.at(7), PinState::HIGH);
-            return Expected { pins, pixels: None };
+            return Expected { pins, ..Expected::default() };
         }
+        let mut never_low = 0;
         if view.bias().is_none() && !allowed.showing {
+            never_low = view.common_pins() & !view.omits.never_floating();
             let idle = allowed.segments | view.floating_asleep & view.common_pins();
             pins.require(idle & !view.omits.never_floating(), PinState::Floating);
         }
@@ -134,7 +138,7 @@ impl Timeline {
         }
         let (commons, bias) = (view.layout.value.commons, view.bias().unwrap_or(0));
         let pixels = Pixels { commons, bias, window: window(view, self.frame, true), rows };
-        Expected { pins, pixels: (bias == 0 || !allowed.new_timing).then_some(pixels) }
+        Expected { pins, never_low, pixels: (bias == 0 || !allowed.new_timing).then_some(pixels) }
     }
 
     /// The pins with a job of their own, and the ports that are not pins.

@@ -25,6 +25,8 @@ struct Key {
     /// Whether the last contact may have been long enough to count.
     may_count: bool,
     was_read: bool,
+    /// Whether it has only chattered since a fresh press, with nothing cleared, so that some contact must set its bit.
+    owed: bool,
 }
 
 impl Key {
@@ -167,7 +169,8 @@ impl Keys {
         let bits = self.possible_bits(&key, now);
         let fresh = !self.lingers(&key, now);
         let may_count = !fresh || now < self.old_scan_until;
-        self.keys[usize::from(number)] = Key { closed: true, changed_at: Some(now), may_count, ..key };
+        let owed = power == Power::Awake && (fresh || key.owed);
+        self.keys[usize::from(number)] = Key { closed: true, changed_at: Some(now), may_count, owed, ..key };
         self.why_clear
             .iter_mut()
             .filter(|why| **why == Rule::RESET_KEYS)
@@ -186,7 +189,7 @@ impl Keys {
             self.remarks.push(Remark::Unusual(Rule::KEY_ROLLOVER));
         }
 
-        let mut due = fresh && key.sets_only(bits);
+        let mut due = (fresh || owed) && key.sets_only(bits);
         // The scan may begin a frame after the command that started or reshaped it.
         let mut scanned_from = self.disturbed_at.map_or(now, |at| now.max(at + self.frames(1)));
         if power != Power::Awake {
@@ -263,6 +266,13 @@ impl Keys {
     pub fn woke(&mut self, now: u64) {
         self.disturbed_at = Some(now);
         self.races.forget();
+        // A key that was held into standby has yet to be scanned.
+        let until = now + self.frames(REPORT_FRAMES + 1);
+        for (number, key) in self.lingering(now) {
+            if !self.chances.iter().any(|chance| chance.key == number && chance.until >= until) {
+                self.chances.push(Chance::new(number, key.bits | key.stale_bits, now, until));
+            }
+        }
     }
 
     /// A read showed this byte of key data, as far as it was clocked.
@@ -334,6 +344,11 @@ impl Keys {
         )
     }
 
+    fn forget_debounce(&mut self) {
+        self.races.forget();
+        self.keys.iter_mut().for_each(|key| key.owed = false);
+    }
+
     fn nothing_is_due(&mut self) {
         self.chances.iter_mut().for_each(|chance| chance.due_if_held_to = None);
     }
@@ -354,6 +369,7 @@ impl Keys {
         self.explain(cleared, Rule::KEY_CLEAR);
         for number in 0..self.keys.len() {
             let key = &mut self.keys[number];
+            key.owed = false;
             key.was_read |= key.bits & cleared != 0;
             if key.closed {
                 let bits = key.bits & cleared;
@@ -380,7 +396,7 @@ impl Keys {
     /// Something happened that may have cleared any of the key data, and with `flag_too` the flag.
     pub fn maybe_clear(&mut self, flag_too: bool) {
         self.maybe |= std::mem::take(&mut self.set);
-        self.races.forget();
+        self.forget_debounce();
         self.chances.iter_mut().for_each(|chance| chance.partly_read = true);
         if flag_too {
             self.flag = self.flag.or_not();
@@ -400,7 +416,7 @@ impl Keys {
         self.set = 0;
         self.flag = Certainty::from(self.maybe != 0).or_not();
         self.chances.clear();
-        self.races.forget();
+        self.forget_debounce();
         self.wake = None;
         self.disturbed_at = Some(now);
         if self.maybe != 0 && !self.remarks.contains(&Remark::Open(Rule::STANDBY_HELD_KEY)) {
@@ -438,7 +454,7 @@ impl Keys {
         }
         self.explain(taken, Rule::KEY_SHARED);
         self.nothing_is_due();
-        self.races.forget();
+        self.forget_debounce();
         self.chances.iter_mut().for_each(|chance| chance.single = false);
         for (number, _) in lingering {
             let key = &mut self.keys[usize::from(number)];

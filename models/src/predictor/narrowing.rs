@@ -11,6 +11,11 @@ impl Predictor {
         self.restarts_on_repeats = on_repeats.into();
     }
 
+    /// From now on, what is seen of unknown RAM does not make it known.
+    pub fn keep_ram_open(&mut self) {
+        self.learns_ram = false;
+    }
+
     /// Whether a key may or may not have ended standby.
     pub fn wake_doubtful(&self) -> bool {
         self.wake_doubtful && self.unknown == 0
@@ -88,7 +93,7 @@ impl Predictor {
     pub(super) fn see_ram(&mut self, address: u8, seen: Bits) {
         let (layout, old) = (self.view.layout.value, self.ram[usize::from(address)]);
         let settling = self.reshaped_at.is_some_and(|at| self.now < at + 4 * self.frame().1.1);
-        if old.unknown & !seen.unknown == 0 || settling || self.mode_doubtful() {
+        if old.unknown & !seen.unknown == 0 || !self.learns_ram || settling || self.mode_doubtful() {
             return;
         }
         let learnt = old.unknown & !seen.unknown & layout.pixel_bits(address);

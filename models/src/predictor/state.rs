@@ -63,6 +63,8 @@ pub(super) struct Restarts {
     pub scan: bool,
     /// The dividers of blink and buzzer.
     pub rhythm: bool,
+    /// Whether the command sent a chip that may have been awake into standby.
+    pub standby: bool,
 }
 
 /// What the datasheet asks of one chip, from power-on.
@@ -94,6 +96,7 @@ pub struct Predictor {
     pub(super) revision: u64,
     pub(super) restarts: Restarts,
     pub(super) reshaped_at: Option<u64>,
+    pub(super) learns_ram: bool,
     pub(super) replaced: Replaced,
     pub(super) ram: Vec<Bits>,
     /// For each requirement on RAM, the addresses whose contents would be wrong if it were broken.
@@ -135,6 +138,7 @@ impl Predictor {
             revision: 0,
             restarts: Restarts::default(),
             reshaped_at: None,
+            learns_ram: true,
             replaced: Replaced::Nothing,
             picture: Picture::of(view.layout.value, &ram),
             ram,

@@ -38,8 +38,6 @@ pub struct Timeline {
     pub frame: u64,
     /// From when no old setting may show.
     pub steady_from: u64,
-    /// From when a standby command has surely reached the pins.
-    pub asleep_from: u64,
     ready_at: u64,
     followed: u64,
     current: Vec<Old>,
@@ -61,7 +59,6 @@ impl Timeline {
         let mut timeline = Self {
             frame: predictor.frame().1.1,
             steady_from: ready_at,
-            asleep_from: ready_at,
             ready_at,
             followed: predictor.revision,
             current: possible(&predictor),
@@ -140,14 +137,8 @@ impl Timeline {
         let until = now + LATENCY_FRAMES * self.frame;
         for (old, end) in self.fading.iter_mut().filter(|(_, end)| *end == AFTER_THE_STOP) {
             *end = until;
-            let was_awake = match old {
-                Old::Settings(old) => old.1.awake,
-                Old::UnknownSettings => true,
-                _ => continue,
-            };
-            self.steady_from = self.steady_from.max(until);
-            if was_awake {
-                self.asleep_from = self.asleep_from.max(until);
+            if matches!(old, Old::Settings(_) | Old::UnknownSettings) {
+                self.steady_from = self.steady_from.max(until);
             }
         }
     }
@@ -181,8 +172,8 @@ impl Timeline {
                 Old::UnknownSettings => known = false,
                 Old::Pixels(rows) => merge(&mut changing, rows),
                 Old::Restarts(more) => {
-                    restarts =
-                        Restarts { scan: restarts.scan || more.scan, rhythm: restarts.rhythm || more.rhythm }
+                    (restarts.scan, restarts.rhythm) =
+                        (restarts.scan || more.scan, restarts.rhythm || more.rhythm)
                 }
             }
         }
@@ -205,6 +196,23 @@ impl Timeline {
         ends.filter(|end| *end > now).fold(self.predictor.next_change(), u64::min)
     }
 
+    /// The time by which what happened at `time` has reached the pins of any correct clone.
+    pub fn shown_by(&self, time: u64) -> u64 {
+        let wake = self.predictor.wakes_at().unwrap_or(0);
+        self.steady_from.max(time.max(wake) + LATENCY_FRAMES * self.frame)
+    }
+
+    /// How much longer the pins must then be watched: time to find the start of a frame and judge it, and on an LCD two
+    /// frames for the mean voltage.
+    pub fn watch_time(&self) -> u64 {
+        let (predictor, frame) = (&self.predictor, self.frame);
+        match predictor.view() {
+            Some(view) if !view.awake && predictor.asleep_levels_stated() => frame / 4,
+            Some(view) if view.bias().is_some() => frame * 63 / 20,
+            _ => frame * 9 / 4,
+        }
+    }
+
     /// Changes whenever [`Timeline::allowed`] may have.
     pub fn revision(&self) -> u64 {
         self.revision
@@ -214,6 +222,13 @@ impl Timeline {
     /// show anything.
     pub fn allowed(&self) -> Option<(&Allowed, &View)> {
         self.allowed.as_ref().zip(self.views.first())
+    }
+
+    /// Whether the last standby command has surely reached the pins.
+    pub fn standby_has_shown(&self) -> bool {
+        !self.fading.iter().any(|(old, _)| {
+            matches!(old, Old::Restarts(Restarts { standby: true, .. }) | Old::UnknownSettings)
+        })
     }
 
     /// Whether a chip that is awake must have its display on.

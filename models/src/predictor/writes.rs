@@ -155,13 +155,14 @@ impl Predictor {
     }
 
     fn system(&mut self, index: usize, value: u8) {
-        let was_awake = self.power() == Power::Awake;
+        let (was_awake, may_have_been_awake) = (self.power() == Power::Awake, self.power() != Power::Asleep);
         let changes = self.store_setting(index, value, Certainty::Yes) || self.wake_doubtful;
         self.commanded_awake = self.settings.awake();
         if changes {
             self.replaced = Replaced::Unknown;
         }
         if !self.commanded_awake {
+            self.restarts.standby |= may_have_been_awake;
             self.stop_reading_straps();
             self.wake_doubtful = self.keys.sleep(self.now);
             self.disturbing = Some(index);

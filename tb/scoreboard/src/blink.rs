@@ -19,13 +19,28 @@ pub(super) struct BlinkWatch {
     pause: Ps,
     /// The length of the half before this one, if it was seen whole.
     previous: Option<Ps>,
+    /// Whether a command may have restarted the blink: in this half, the one before and the one before that.
+    restarts: [bool; 3],
 }
 
 impl BlinkWatch {
     pub fn new(period_ms: u32, slowness: (f64, f64), from: Ps) -> Self {
         let period = Ps::from(period_ms) * MS;
         let period = (scaled(period, slowness.0), scaled(period, slowness.1));
-        Self { period, half: (from, false), lit: true, last_shine: from, pause: 0, previous: None }
+        Self {
+            period,
+            half: (from, false),
+            lit: true,
+            last_shine: from,
+            pause: 0,
+            previous: None,
+            restarts: [false; 3],
+        }
+    }
+
+    /// Whether the halves that were last judged may have been cut short or drawn out.
+    pub fn may_have_restarted(&self) -> bool {
+        self.restarts.contains(&true)
     }
 
     pub fn span(
@@ -37,6 +52,7 @@ impl BlinkWatch {
         coverage: &mut FunctionalCoverage,
     ) -> Checked {
         let frame = target.frame();
+        self.restarts[0] |= target.allowed.rhythm_restarts;
         if shines {
             if self.lit {
                 self.pause = self.pause.max(from - self.last_shine);
@@ -68,6 +84,7 @@ impl BlinkWatch {
         let ended = whole.then_some(time - began);
         let ended_lit = self.lit;
         self.lit = !ended_lit;
+        self.restarts = [target.allowed.rhythm_restarts, self.restarts[0], self.restarts[1]];
         let (Some(ended), Some(previous)) = (ended, std::mem::replace(&mut self.previous, ended)) else {
             return Ok(());
         };
@@ -75,18 +92,17 @@ impl BlinkWatch {
         // A clone may switch at the start of a frame only.
         let frame = target.frame();
         let period = ended + previous;
-        coverage.hit(target.view.blink.rule);
         if period + frame < self.period.0 || period > self.period.1 + frame {
             let expected = format!("{} to {}", show(self.period.0), show(self.period.1));
             return Err(Fault::new(target.view.blink.rule, time, "the blink period", expected, show(period)));
         }
         let (lit, dark) = if ended_lit { (ended, previous) } else { (previous, ended) };
         let slack = period / 25 + frame;
-        coverage.hit(Rule::BLINK_DUTY);
         if lit > dark + slack || dark > lit + slack + 4 * self.pause {
             let seen = format!("lit for {}, dark for {}", show(lit), show(dark));
             return Err(Fault::new(Rule::BLINK_DUTY, time, "the halves of the blink", "equal", seen));
         }
+        [target.view.blink.rule, Rule::BLINK_DUTY].into_iter().for_each(|rule| coverage.hit(rule));
         Ok(())
     }
 }

@@ -1,9 +1,9 @@
 //! The datasheet judge: feeds the predictor, holds the clone's bus answers to it, and has its pins watched.
 
-use ht16_base::time::{Ps, scaled};
+use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, ByteRole};
 use ht16_models::description::{CommandKind, Config, Pinout, Rule, Settings};
-use ht16_models::predictor::{Advice, Certainty, LATENCY_FRAMES, Pace, Predictor, Remark, Timeline};
+use ht16_models::predictor::{Advice, Certainty, Pace, Predictor, Remark, Timeline};
 use ht16_models::state::{Bits, Pins, ones};
 
 use crate::background::Activity;
@@ -50,23 +50,6 @@ impl<'a> DatasheetJudge<'a> {
             written: (0, None),
             cut: None,
             advice: Vec::new(),
-        }
-    }
-
-    /// The time by which what happened at `time` has reached the pins of any correct clone.
-    pub fn shown_by(&self, time: Ps) -> Ps {
-        let wake = self.timeline.predictor.wakes_at().unwrap_or(0);
-        self.timeline.steady_from.max(time.max(wake) + LATENCY_FRAMES * self.timeline.frame)
-    }
-
-    /// How much longer the pins must then be watched: time to find the start of a frame and judge it, and on an LCD two
-    /// frames for the mean voltage.
-    pub fn watch_time(&self) -> Ps {
-        let (predictor, frame) = (&self.timeline.predictor, self.timeline.frame);
-        match predictor.view() {
-            Some(view) if !view.awake && predictor.asleep_levels_stated() => frame / 4,
-            Some(view) if view.bias().is_some() => scaled(frame, 3.15),
-            _ => scaled(frame, 2.25),
         }
     }
 

@@ -131,7 +131,7 @@ impl ScanWatch {
         coverage: &mut FunctionalCoverage,
     ) -> Checked {
         let allowed = target.allowed;
-        let excused = allowed.dark || allowed.new_blink || allowed.new_timing || allowed.rhythm_restarts;
+        let excused = allowed.dark || allowed.new_blink || allowed.new_timing;
         let Some(period) = target.view.blink.value.filter(|_| !excused && target.has_lit_pixel(allowed))
         else {
             self.blink = None;
@@ -139,7 +139,10 @@ impl ScanWatch {
         };
         let watch = self.blink.get_or_insert_with(|| BlinkWatch::new(period, target.slowness_limits(), from));
         let checked = watch.span(target, shines, from, to, coverage);
-        coverage.tolerate(checked.inspect_err(|_| self.blink = None))
+        if checked.is_err() && self.blink.take().is_some_and(|watch| watch.may_have_restarted()) {
+            return Ok(());
+        }
+        coverage.tolerate(checked)
     }
 
     fn end_stretch(

@@ -147,6 +147,11 @@ impl<'a> Scoreboard<'a> {
         self.datasheet.timeline.expected()
     }
 
+    /// From now on, RAM that was never written stays unknown whatever is seen of it, as the source shows no real value.
+    pub fn keep_ram_open(&mut self) {
+        self.datasheet.timeline.predictor.keep_ram_open();
+    }
+
     /// Says whether the DUT restarts its scan on commands that change nothing. Until then that is excused.
     pub fn learn_restarts(&mut self, on_repeats: bool) {
         self.datasheet.timeline.predictor.learn_restarts(on_repeats);
@@ -154,12 +159,12 @@ impl<'a> Scoreboard<'a> {
 
     /// The time by which what happened at `time` has reached the pins of any correct clone.
     pub fn shown_by(&self, time: Ps) -> Ps {
-        self.datasheet.shown_by(time)
+        self.datasheet.timeline.shown_by(time)
     }
 
     /// How much longer the pins must then be watched for a verdict on them.
     pub fn watch_time(&self) -> Ps {
-        self.datasheet.watch_time()
+        self.datasheet.timeline.watch_time()
     }
 
     /// Whether more frames are needed to decide on something that looks wrong.

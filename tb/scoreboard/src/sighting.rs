@@ -42,7 +42,7 @@ pub(crate) struct WakeWatch {
 impl WakeWatch {
     pub fn span(&mut self, target: &Target, pins: &Pins, (from, to): (Ps, Ps)) -> Option<Sighting> {
         let (timeline, view) = (target.timeline, target.view);
-        if !timeline.predictor.wake_doubtful() || from < timeline.asleep_from || target.allowed.new_layout {
+        if !timeline.predictor.wake_doubtful() || !timeline.standby_has_shown() || target.allowed.new_layout {
             self.asleep_since = None;
             return None;
         }

@@ -158,6 +158,14 @@ impl Bench {
     fn probe_open_choices(&mut self) {
         for (index, option) in self.config.chip.options.iter().enumerate() {
             let OptionKind::Open(rule) = option.kind else { continue };
+            if !self
+                .config
+                .chip
+                .all_requirements()
+                .any(|asked| asked.rule == rule && self.config.applies(asked))
+            {
+                continue;
+            }
             let choices = if self.exact { 1 } else { option.values.len() };
             let found =
                 (0..choices).map(|choice| (choice, self.config.with(index, choice))).find(|(_, config)| {

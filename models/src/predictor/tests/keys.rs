@@ -46,8 +46,9 @@ use super::script::play;
 )]
 #[case::a_press_soon_after_a_release_may_count_at_once(
     "press 0; wait 50; release 0; wait 399; press 0; keys = ?0; wait 400;
-    keys = ?0; flag = Maybe"
+    keys = 0; flag = Yes"
 )]
+#[case::unless_a_read_came_between("press 0; wait 150; release 0; poll; press 0; wait 400; keys = ?0")]
 #[case::two_chances_do_not_cancel("press 0; wait 150; release 0; wait 10; press 0; keys = ?0")]
 #[case::a_third_tap_follows_a_second_that_may_have_counted(
     "press 0; release 0; press 0; release 0; remarks = ; press 0;
@@ -201,6 +202,11 @@ fn a_key_wake_up_leaves_open_a_display_bit_written_in_standby() {
 #[rstest]
 fn only_a_whole_read_clears_the_flag_of_an_lcd_chip(#[values("ht16k23", "ht16k24")] chip: &str) {
     let reported = "write 81; wait 200; press 0; wait 400";
-    play(chip, &format!("{reported}; write 20; read 2; flag = Yes; write 21; read 2; flag = Yes; keys = ?0; poll; flag = No"));
+    play(
+        chip,
+        &format!(
+            "{reported}; write 20; read 2; flag = Yes; write 21; read 2; flag = Yes; keys = ?0; poll; flag = No"
+        ),
+    );
     play(chip, &format!("{reported}; write 21; read 3; flag = Maybe"));
 }

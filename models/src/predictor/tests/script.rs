@@ -73,7 +73,9 @@ impl Rig {
             "flag" => format!("{:?}", predictor.flag()),
             "subject" => predictor.promise().subject(),
             "awake" => predictor.view().map_or("open".to_owned(), |view| view.awake.to_string()),
-            "wakes-in" => joined(predictor.wakes_at().map(|at| (at - self.now) * 100 / predictor.frame().1.1)),
+            "wakes-in" => {
+                joined(predictor.wakes_at().map(|at| (at - self.now) * 100 / predictor.frame().1.1))
+            }
             "woken-by" => joined(predictor.woken_by()),
             "levels-stated" => predictor.asleep_levels_stated().to_string(),
             "answers" => {
@@ -102,7 +104,8 @@ impl Rig {
     /// What a read would give now, had the chip taken its pointer.
     fn peek(&self, kind: CommandKind) -> Vec<Prediction> {
         let mut predictor = self.predictor.clone();
-        predictor.pointer = Some(if kind == CommandKind::KeyPointer { Pointer::Keys(0) } else { Pointer::Flag });
+        predictor.pointer =
+            Some(if kind == CommandKind::KeyPointer { Pointer::Keys(0) } else { Pointer::Flag });
         predictor.addressed(true);
         let byte = |_| {
             let promise = predictor.promise();

@@ -31,7 +31,7 @@ pub(super) struct Symptom {
 
 /// The checks that play went on past, in the order in which they first failed.
 pub(super) fn played_past(played: &Played) -> impl Iterator<Item = Symptom> + '_ {
-    played.failed_again.iter().map(|&check| Symptom { check, suspicion: check })
+    played.failed_again.iter().map(|&(check, suspicion)| Symptom { check, suspicion })
 }
 
 /// Whether the simulator had to be stopped by its watchdog.

@@ -39,7 +39,7 @@ impl Spans {
     }
 
     fn close(&mut self) {
-        let Some((from, Expected { pins, pixels })) = self.open.take() else { return };
+        let Some((from, Expected { pins, pixels, .. })) = self.open.take() else { return };
         if self.pins.last().is_none_or(|(_, last)| *last != pins) {
             self.pins.push((from, pins));
         }
