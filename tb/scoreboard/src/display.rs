@@ -74,7 +74,7 @@ impl<'a> DisplayJudge<'a> {
         coverage.tolerate(self.jobs.finish())?;
         let scan = self.scan.take();
         let checked = scan.zip(self.target(timeline)).map_or(Ok(()), |(scan, target)| {
-            if target.allowed.new_layout { Ok(()) } else { scan.check_slots(&target) }
+            if target.allowed.new_layout { Ok(()) } else { scan.finish(&target) }
         });
         coverage.tolerate(checked)
     }
@@ -173,7 +173,7 @@ impl<'a> DisplayJudge<'a> {
             return coverage.tolerate(lcd::check_moment(&target, &pins, from));
         }
         if !allowed.awake && timeline.predictor.asleep_levels_stated() {
-            let unfinished = self.scan.take().map_or(Ok(()), |scan| scan.check_slots(&target));
+            let unfinished = self.scan.take().map_or(Ok(()), |scan| scan.finish(&target));
             coverage.tolerate(unfinished)?;
             let checked = check_asleep(&target, &pins, from, revised, coverage);
             return coverage.tolerate(checked);

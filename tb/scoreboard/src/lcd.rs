@@ -110,7 +110,7 @@ impl LcdWatch {
             }
             None => Activity::Nothing,
         };
-        self.stretch.add(target, activity, time);
+        self.stretch.add(activity, time);
         if !self.top_is_seven && target.allowed.strength.low != target.allowed.strength.high {
             self.stretch.allowed.dark = true;
         }

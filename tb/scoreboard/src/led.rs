@@ -88,7 +88,7 @@ impl LedWatch {
             None if at_top & commons != 0 && target.view.shows_key_scan() => Activity::Other,
             None => Activity::Nothing,
         };
-        self.stretch.add(target, activity, time);
+        self.stretch.add(activity, time);
     }
 
     /// The shortest and longest on-time, if a microsecond of the datasheet's waveform lasts `microsecond`.

@@ -66,8 +66,20 @@ impl ScanWatch {
         }
     }
 
+    fn follow(&mut self, target: &Target) {
+        match &mut self.driver {
+            Driver::Led(led) => led.stretch.follow(target),
+            Driver::Lcd(lcd) => lcd.stretch.follow(target),
+        }
+    }
+
     /// Judges the stretch so far, which will not be finished.
-    pub fn check_slots(&self, target: &Target) -> Checked {
+    pub fn finish(mut self, target: &Target) -> Checked {
+        self.follow(target);
+        self.check_slots(target)
+    }
+
+    fn check_slots(&self, target: &Target) -> Checked {
         match &self.driver {
             Driver::Led(led) => led.check_slots(target),
             Driver::Lcd(lcd) => lcd.check_slots(target),
@@ -83,6 +95,7 @@ impl ScanWatch {
         coverage: &mut FunctionalCoverage,
         sightings: &mut Vec<Sighting>,
     ) -> Checked {
+        self.follow(target);
         let begins = match &mut self.driver {
             Driver::Led(led) => {
                 led::check_moment(target, pins, from, coverage)?;

@@ -105,10 +105,14 @@ impl Stretch {
         self.spans.clear();
     }
 
-    pub fn add(&mut self, target: &Target, activity: Activity, time: Ps) {
+    /// Takes in what is allowed now. It must come before any judging, as the target's picture is always the newest.
+    pub fn follow(&mut self, target: &Target) {
         if std::mem::replace(&mut self.revision, target.revision) != target.revision {
             self.allowed.widen(target.allowed);
         }
+    }
+
+    pub fn add(&mut self, activity: Activity, time: Ps) {
         match self.spans.last_mut() {
             Some((last, length)) if *last == activity => *length += time,
             _ => self.spans.push((activity, time)),

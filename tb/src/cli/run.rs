@@ -110,8 +110,12 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         }
     }
 
-    let passed_over: Vec<_> =
-        run.past.iter().filter(|rule| played.failed_again.contains(rule)).map(|rule| rule.0).collect();
+    let passed_over: Vec<_> = run
+        .past
+        .iter()
+        .filter(|rule| played.failed_again.iter().any(|(symptom, _)| symptom == *rule))
+        .map(|rule| rule.0)
+        .collect();
     if !passed_over.is_empty() {
         let ids = passed_over.join(", ");
         return files::print(format_args!("FAILED: {ids}, and nothing after it\n"))
