@@ -3,6 +3,8 @@
 //   WATCHED(X)         X(member) for each watched output
 //   CLOCK, STROBE      members; STROBE is optional
 //   EVALUATE           one evaluation after the first, with `top` and `root` in scope
+//   CLOCK_BEFORE       optional: the member from which the rising edge is told, if the design sees the clock in
+//                      no other way. With it come CLOCK_IS_SOLE_TRIGGER and evaluate_edge(); see shortcut.rs.
 //   SELF_CONTAINED     whether all of the design's state is within Vtop__Syms
 #pragma once
 
@@ -152,7 +154,9 @@ class Shim final : public Model {
         uint32_t left = countdown;
         for (uint64_t done = 0; done < clocks;) {
             uint64_t alike = clocks - done - 1;  // the clocks after this one that have the same inputs
+            bool inputs_changed = done == 0;
 #ifdef STROBE
+            inputs_changed |= root.STROBE != (left == 0);
             alike = left == 0 || root.STROBE ? 0 : std::min<uint64_t>(alike, left - 1);
             root.STROBE = left == 0;
 #endif
@@ -162,12 +166,7 @@ class Shim final : public Model {
                 rest_.remember(design);
                 state_.touched = false;
             }
-            root.CLOCK = 0;
-            EVALUATE;
-            dump(2 * (state_.clocks + done));
-            root.CLOCK = 1;
-            EVALUATE;
-            dump(2 * (state_.clocks + done) + 1);
+            clock(top, root, inputs_changed, done);
             if (watched && rest_.rests(design, state_.touched)) {
                 done += alike;
                 left = alike <= left ? left - alike : period - 1 - (alike - left - 1) % period;
@@ -179,6 +178,23 @@ class Shim final : public Model {
             }
         }
         countdown = left;
+    }
+
+    [[gnu::always_inline]] void clock([[maybe_unused]] Vtop& top, Vtop___024root& root,
+                                      [[maybe_unused]] bool inputs_changed, uint64_t done) {
+#ifdef CLOCK_BEFORE
+        if (!inputs_changed || CLOCK_IS_SOLE_TRIGGER) {
+            root.CLOCK_BEFORE = 0;
+            root.CLOCK = 1;
+            return inputs_changed ? EVALUATE : evaluate_edge(&root);
+        }
+#endif
+        root.CLOCK = 0;
+        EVALUATE;
+        dump(2 * (state_.clocks + done));
+        root.CLOCK = 1;
+        EVALUATE;
+        dump(2 * (state_.clocks + done) + 1);
     }
 
 #if VM_TRACE

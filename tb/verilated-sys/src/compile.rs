@@ -9,7 +9,7 @@ use std::thread;
 use crate::cache::{self, Key};
 use crate::ports::Member;
 use crate::verilate::{self, OUTPUT, Plan};
-use crate::{Cache, Direction, Error, Harness, Toolchain};
+use crate::{Cache, Direction, Error, Harness, Toolchain, shortcut};
 
 const PRELUDE: &str = include_str!("../cpp/prelude.h");
 const HEADERS: [(&str, &str); 5] = [
@@ -23,7 +23,9 @@ const FLAGS: [&str; 7] =
     ["-std=gnu++17", "-w", "-fPIC", "-pthread", "-pipe", "-fvisibility=hidden", "-ffunction-sections"];
 const RUNTIME_FLAGS: [&str; 2] = ["-O1", "-DVERILATED_SYS_RUNTIME"];
 /// C++ lets a compiler delete an endless loop, which would turn a hang into a pass.
-const DESIGN_FLAGS: [&str; 3] = ["-O2", "-fno-finite-loops", "-fno-stack-protector"];
+const DESIGN_FLAGS: [&str; 2] = ["-fno-finite-loops", "-fno-stack-protector"];
+/// For a design that runs so briefly that compiling it is most of the wait.
+const BRIEF_LEVEL: &str = "-Og";
 const LINK_FLAGS: &[&str] =
     if cfg!(target_os = "linux") { &["-shared", "-Wl,--gc-sections", "-Wl,-z,defs"] } else { &["-shared"] };
 
@@ -43,7 +45,9 @@ const STATE_ELSEWHERE: [&str; 10] = [
 
 /// Hashes everything but the design that goes into a shared object.
 pub(crate) fn recipe(toolchain: &Toolchain) -> Key {
-    tools_key(toolchain).with_all(HEADERS.map(|(_, text)| text)).with(include_str!("compile.rs"))
+    tools_key(toolchain)
+        .with_all(HEADERS.map(|(_, text)| text))
+        .with_all([include_str!("compile.rs"), include_str!("shortcut.rs")])
 }
 
 fn tools_key(toolchain: &Toolchain) -> Key {
@@ -62,7 +66,9 @@ impl Compilation<'_> {
     pub(crate) fn shared_object(&self, members: &[Member], harness: &Harness) -> Result<String, Error> {
         let code = verilate::generated_code(self.scratch)?;
         let unit = self.translation_unit(members, harness, &code)?;
-        let name = format!("design-{}.so", recipe(self.toolchain).with(&unit).with_all(&code).hex());
+        let level = if harness.brief || harness.trace { BRIEF_LEVEL } else { "-O2" };
+        let name =
+            format!("design-{}.so", recipe(self.toolchain).with(level).with(&unit).with_all(&code).hex());
         self.cache.get_or_make(&name, || {
             self.cache.prune();
             for (name, text) in HEADERS.into_iter().chain([("design.cpp", unit.as_str())]) {
@@ -71,7 +77,8 @@ impl Compilation<'_> {
             self.check_initial_assertions()?;
             let (runtime, design) = thread::scope(|scope| {
                 let runtime = scope.spawn(|| self.runtime_objects());
-                let design = self.run(self.compiler().args(DESIGN_FLAGS).args(["-c", "design.cpp"]));
+                let design =
+                    self.run(self.compiler().arg(level).args(DESIGN_FLAGS).args(["-c", "design.cpp"]));
                 (runtime.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), design)
             });
             design?;
@@ -151,21 +158,24 @@ impl Compilation<'_> {
         let elsewhere = code.iter().any(|text| STATE_ELSEWHERE.iter().any(|sign| text.contains(sign)));
         let _ =
             writeln!(unit, "#define SELF_CONTAINED {}", !(elsewhere || harness.trace || harness.coverage));
-        let _ = writeln!(unit, "#define EVALUATE {}\n#include \"shim.h\"", self.evaluation(harness)?);
+        let clock = field(&harness.clock, Direction::Input)?;
+        let evaluation = if self.can_evaluate_directly(harness)? {
+            unit.extend(shortcut::definitions(code, clock).filter(|_| !harness.coverage));
+            format!("{}(&root)", shortcut::EVALUATE)
+        } else {
+            "top.eval()".into()
+        };
+        let _ = writeln!(unit, "#define EVALUATE {evaluation}\n#include \"shim.h\"");
         Ok(unit)
     }
 
     /// `eval()` wraps the design's own function in bookkeeping for threads, traces and objects. That is
     /// slow in a shared object, so it is skipped when there are none and the function has its known name.
-    fn evaluation(&self, harness: &Harness) -> Result<&'static str, Error> {
+    fn can_evaluate_directly(&self, harness: &Harness) -> Result<bool, Error> {
         let known = cache::read(&self.scratch.join(OUTPUT).join("Vtop.cpp"))?
             .contains("Vtop___024root___eval(&(vlSymsp->TOP));");
         let has_objects = self.plan.classes.iter().any(|class| class.contains("__Vclpkg"));
-        Ok(if known && !has_objects && !harness.trace {
-            "Vtop___024root___eval(&root)"
-        } else {
-            "top.eval()"
-        })
+        Ok(known && !has_objects && !harness.trace)
     }
 
     fn compiler(&self) -> Command {

@@ -29,6 +29,7 @@ mod layout;
 mod library;
 mod ports;
 mod record;
+mod shortcut;
 mod spec;
 mod toolchain;
 mod verilate;

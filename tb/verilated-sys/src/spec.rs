@@ -62,6 +62,8 @@ pub struct Harness {
     pub trace: bool,
     /// Whether instances count line and toggle coverage.
     pub coverage: bool,
+    /// Whether it will run so few clocks that a quick build matters more than a fast one. Tracing implies it.
+    pub brief: bool,
 }
 
 impl Harness {
@@ -74,6 +76,7 @@ impl Harness {
             watched: Vec::new(),
             trace: false,
             coverage: false,
+            brief: false,
         }
     }
 }

@@ -33,7 +33,7 @@ impl Translation {
         }
         let mut spec = spec.clone();
         spec.defines.push(recorder::MACRO.into());
-        let harness = Harness { trace: false, ..harness.clone() };
+        let harness = Harness { trace: false, brief: true, ..harness.clone() };
         let library = tools::builder()?.build(&spec, &harness).map_err(tools::explained)?;
         let logs = tools::scratch()?;
         play(library.logged(logs.path()));
