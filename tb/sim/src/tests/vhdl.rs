@@ -136,56 +136,55 @@ fn exercise(design: &Design, clocks: u64) {
     }
 }
 
-/// Each operation gets an output port. The operands count through every pair of small values.
-#[test]
-fn every_operation_and_construct_agrees_with_ghdl() {
-    if !have("ghdl") {
-        return;
-    }
-    let operations: Vec<_> = include_str!("vhdl/operations.txt")
-        .split_terminator(';')
-        .map(str::trim)
-        .filter(|text| !text.is_empty())
-        .collect();
+/// Gives each operation an output port, and lets the operands count through every pair of small values.
+/// Returns the operations, and any other ports, that differ under `ghdl -r`.
+fn differing(list: &str, statement: &str) -> Vec<String> {
+    let operations: Vec<_> = list.split(';').map(str::trim).filter(|text| !text.is_empty()).collect();
     let each = |line: &dyn Fn(usize, &str) -> String| {
         operations.iter().enumerate().map(|(index, text)| line(index, text)).collect::<String>()
     };
     let source = include_str!("vhdl/operations.vhd")
         .replace("-- ports", &each(&|index, _| format!("o{index} : out word; ")))
-        .replace("-- operations", &each(&|index, text| format!("o{index} <= shown({text});\n")));
+        .replace(
+            "-- operations",
+            &(each(&|index, text| format!("o{index} <= shown({text});\n")) + statement),
+        );
     let project =
         Project::new(&[("clone.toml", &manifest("ht16k33a", "[\"top.vhd\"]", "")), ("top.vhd", &source)]);
-    if let Err(error) =
-        project.build().unwrap().cross_check(|design| exercise(design, 600)).map(|gap| assert_eq!(gap, None))
-    {
-        let named =
-            |line: &str| Some(operations[line.split('`').nth(1)?.strip_prefix('o')?.parse::<usize>().ok()?]);
-        panic!(
-            "{}",
-            error
-                .to_string()
-                .lines()
-                .map(|line| format!("{} {line}\n", named(line).unwrap_or("")))
-                .collect::<String>()
-        );
-    }
+    let outcome = project.build().unwrap().cross_check(|design| exercise(design, 600));
+    let Err(error) = outcome.map(|gap| assert_eq!(gap, None)) else { return Vec::new() };
+    let named = |port: &str| {
+        port.strip_prefix('o')
+            .and_then(|index| index.parse::<usize>().ok())
+            .map_or(port, |index| operations[index])
+            .to_owned()
+    };
+    let message = error.to_string();
+    assert!(message.contains("there is no verdict"), "{message}");
+    message
+        .lines()
+        .filter(|line| line.starts_with("  step"))
+        .map(|line| named(line.split('`').nth(1).unwrap_or(line)))
+        .collect()
 }
 
 #[test]
+fn every_operation_and_construct_agrees_with_ghdl() {
+    if have("ghdl") {
+        assert_eq!(differing(include_str!("vhdl/operations.txt"), ""), [""; 0]);
+    }
+}
+
+/// GHDL 2.0's synthesis gets each of these operations wrong, and none sees the incomplete sensitivity list.
+#[test]
 fn a_design_that_synthesis_changes_gets_no_verdict() {
     if have("ghdl") {
-        let unlisted = "process (Rst_N) begin wire <= row_i(0); end process;";
-        let design = vhdl_clone(
-            &CALCULATOR.replace("wire <= '0';", unlisted).replace("severity error", "severity note"),
-            "",
-        )
-        .build()
-        .unwrap();
-        let message = design.cross_check(|design| exercise(design, 50)).unwrap_err().to_string();
-        assert!(
-            message.contains("no verdict") && message.contains("`wire` is") && !message.contains("`com_o`"),
-            "{message}"
-        );
+        let list = include_str!("vhdl/missynthesized.txt");
+        let found = differing(list, "process (rst_n) begin spare <= row_i(0); end process;");
+        assert!(found.iter().any(|port| port == "spare"), "{found:?}");
+        if crate::find_ghdl().unwrap().version().starts_with("GHDL 2.0") {
+            assert_eq!(found.len(), list.matches(';').count() + 1, "{found:?}");
+        }
     }
 }
 
@@ -259,4 +258,28 @@ fn the_languages_mix_at_any_depth() {
     }
     let gap = design.cross_check(|design| exercise(design, 50)).unwrap().unwrap();
     assert!(gap.contains("`outer` was not compared"), "{gap}");
+}
+
+#[test]
+fn libraries_and_vendors_buffers_need_no_line() {
+    let source = "
+        package settings is constant LIT : std_logic_vector(7 downto 0) := x\"a5\"; end;
+        library ieee, my; use ieee.std_logic_1164.all; use my.settings.all;
+        library UNISIM; use UNISIM.vcomponents.all;
+        entity top is
+          port (clk, rst_n, scl : in std_logic; sda : inout std_logic; com_o, com_oe : out std_logic_vector(7 downto 0);
+                row_o, row_oe : out std_logic_vector(15 downto 0); row_i : in std_logic_vector(15 downto 0));
+        end;
+        architecture rtl of top is begin
+          pad : IOBUF generic map (DRIVE => 12, IBUF_LOW_PWR => true) port map (O => com_o(0), IO => sda, I => '0', T => row_i(0));
+          com_o(7 downto 1) <= LIT(7 downto 1); com_oe <= x\"ff\"; row_o <= x\"0000\"; row_oe <= x\"0000\";
+        end;";
+    if have("ghdl") {
+        let mut dut = out_of_reset(&vhdl_clone(source, "").build().unwrap(), Fill::Zeros);
+        for (released, shown) in [(true, 0xa5), (false, 0xa4)] {
+            dut.set_sense(u128::from(released) << 8);
+            clock(&mut dut);
+            assert_eq!((dut.pulls_sda(), dut.take_pins().unwrap().at(7) as u8), (!released, shown));
+        }
+    }
 }

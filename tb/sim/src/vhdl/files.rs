@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use verilated_sys::{Delay, Source};
 
+use super::libraries;
 use super::netlist::Place;
 use super::syntax::{self, Entity};
 use crate::delays::Setting;
@@ -18,7 +19,7 @@ pub(super) struct File {
     pub(super) path: PathBuf,
     /// Its name in a simulation's messages, which does not depend on where the project lies.
     pub(super) label: String,
-    /// The user's text, less what is hidden from synthesis.
+    /// The user's text, less what is hidden from synthesis, and with all libraries as one.
     pub(super) text: Vec<u8>,
     /// The text for synthesis.
     pub(super) reworded: Vec<u8>,
@@ -32,7 +33,11 @@ pub(super) struct Files {
 
 impl Files {
     pub(super) fn new(sources: &[Source], project: &Path) -> Self {
-        let texts: Vec<_> = sources.iter().map(|source| for_synthesis(&source.text)).collect();
+        let packages = libraries::vendor_packages(sources);
+        let sources = &[sources, &packages].concat();
+        let prepared =
+            |source: &Source| libraries::in_work(&for_synthesis(&source.text), !packages.is_empty());
+        let texts: Vec<_> = sources.iter().map(prepared).collect();
         let entities: Vec<_> = texts.iter().flat_map(|text| syntax::entities(text)).collect();
         let file = |(source, text): (&Source, Vec<u8>)| {
             let short = source.path.strip_prefix(project).unwrap_or(&source.path).to_string_lossy();

@@ -13,6 +13,7 @@ mod cross_check;
 mod drivers;
 mod files;
 mod ghdl;
+mod libraries;
 mod logic;
 mod module;
 mod netlist;

@@ -39,17 +39,17 @@ pub(super) fn testbench(entity: &Entity, generics: &[(String, String)], layout: 
         "{}library ieee; use ieee.std_logic_1164.all; use std.textio.all;
 entity {TOP} is generic (steps : string := \"\"); end;
 architecture replay of {TOP} is
-  subtype word is std_logic_vector(0 to {});
-  impure function first return word is
+  subtype ht16_word is std_logic_vector(0 to {});
+  impure function first return ht16_word is
     file source : text open read_mode is steps;
     variable row : line;
-    variable levels : word;
+    variable levels : ht16_word;
   begin
     readline(source, row);
-    for at in word'range loop levels(at) := std_logic'value(\"'\" & row(row'left + at) & \"'\"); end loop;
+    for at in ht16_word'range loop levels(at) := std_logic'value(\"'\" & row(row'left + at) & \"'\"); end loop;
     return levels;
   end;
-  signal inputs : word := first;
+  signal inputs : ht16_word := first;
   signal outputs : std_logic_vector(0 to {});
 begin
   design : entity work.{} {generics} port map ({});
@@ -57,12 +57,12 @@ begin
     file source : text open read_mode is steps;
     variable row : line;
     variable letter : character;
-    variable levels : word;
+    variable levels : ht16_word;
     variable repeats, at : integer;
   begin
     while not endfile(source) loop
       readline(source, row);
-      for at in word'range loop
+      for at in ht16_word'range loop
         read(row, letter);
         case letter is
           when '0' => levels(at) := '0';

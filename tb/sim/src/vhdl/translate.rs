@@ -177,7 +177,14 @@ impl<'a> Translator<'a> {
         }
         // An assertion that fails at elaboration stops GHDL only if its severity is `failure`.
         if !said.succeeded || said.messages.contains(" error): ") {
-            return Err(refused(ghdl.excerpt(&said.messages)));
+            let error = refused(ghdl.excerpt(&said.messages));
+            let advice =
+                "add its file to `sources`; for a Verilog module or a vendor's cell, declare a component";
+            return Err(if said.messages.contains("not found in library") {
+                error.help(advice)
+            } else {
+                error
+            });
         }
         let generic_maps =
             if said.output.contains("=generic") { run(standard, "raw-vhdl")?.output } else { String::new() };

@@ -18,7 +18,7 @@ entity top is
   port (
     -- ports
     memory, grid, bits, slices, fields, falling, loaded, latched, chosen : out word;
-    shared_bus, heard : out std_logic; held : out std_logic_vector(1 downto 0);
+    shared_bus, heard, spare : out std_logic; held : out std_logic_vector(1 downto 0);
     clk, rst_n, scl_i : in std_logic; sda, sda_copy : inout std_logic;
     com_o, com_oe : out std_logic_vector(7 downto 0); row_o, row_oe : out word; row_i : in word);
 end;
