@@ -10,14 +10,12 @@ use ht16_waves::{Time, Transfer};
 
 use super::Verdict;
 use super::decode::CaptureArgs;
-use super::run::DriverArgs;
+use super::run::{CloneRun, DriverArgs, Source};
 use crate::env::Play;
 use crate::jobs::check::{Testbench, Variant};
-use crate::jobs::replay::{Replay, Setup, Start};
+use crate::jobs::replay::{self, Replay, Setup, Start};
 use crate::jobs::warnings::{Place, Scene};
-use crate::jobs::{check, replay};
-use crate::outcome::FailureOutcome;
-use crate::report::{Style, terminal};
+use crate::report::Style;
 
 const MOST_DIFFERENCES: usize = 20;
 const EXAMPLES: &str = "\
@@ -223,30 +221,25 @@ fn play_to_clone(
     args: &Args,
     style: Style,
 ) -> Result<bool, Error> {
-    let saved = args.save.as_deref();
-    let how = Play { final_panel: true, ..Play::default() };
-    let played = testbench.bench.play(sequence, &how, None);
-    if let Some(failure) = &played.failure {
-        let failure = FailureOutcome {
-            requirement: check::blame(testbench, sequence, failure).to_string(),
-            case_name: saved
-                .map_or("the capture as a sequence".to_owned(), |path| path.display().to_string()),
-            repeat: saved.map(|path| check::run_command(path, &testbench.run_options)).unwrap_or_default(),
-            hint: check::other_reading(testbench, failure, &[(sequence, how)]),
-            ..check::describe(sequence, failure, played.output)
-        };
-        let target = testbench.outcome(&played.hits, vec![failure]);
-        let shown = terminal::failure(&target, &target.failures[0], style);
-        files::print(format_args!("\n{shown}\nFAILED: {}\n", target.failures[0].requirement))?;
-        return Ok(false);
+    let line = |step| sequence.line_of(step);
+    let source = match &args.save {
+        Some(saved) => Source { name: saved.display().to_string(), file: Some((saved, &line)) },
+        None => Source { name: "the capture as a sequence".to_owned(), file: None },
+    };
+    let mut run = CloneRun::new(testbench, &[], false)?;
+    let (played, failure) =
+        run.play(sequence, &source, Play { final_panel: true, ..Play::default() }, None)?;
+    if let Some(report) = failure {
+        return files::print(format_args!("\n{report}")).map(|()| false);
     }
-    if let Some((step, why)) = played.blocked {
-        let line = sequence.line_of(step);
+    if let Some((step, why)) = &played.blocked {
+        let line = line(*step);
         return Err(Error::new(format_args!(
             "line {line} of the capture as a sequence cannot be played: {why}"
         )));
     }
-    let panel = played.panel.map(|panel| args.driver.draw(&panel, style)).unwrap_or_default();
+    let panel = played.panel.as_ref().map(|panel| args.driver.draw(panel, style)).unwrap_or_default();
     let name = testbench.variant.manifest.name();
-    files::print(format_args!("\nAt the pins of {name}:\n{panel}\nPASSED: the clone {name}\n")).map(|()| true)
+    files::print(format_args!("\nAt the pins of {name}:\n{panel}\n"))?;
+    run.print_verdict(&format!("the clone {name}"), &played).map(|()| true)
 }
