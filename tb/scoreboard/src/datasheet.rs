@@ -3,7 +3,7 @@
 use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, ByteRole};
 use ht16_models::description::{CommandKind, Config, Pinout, Rule, Settings};
-use ht16_models::predictor::{Advice, Certainty, Pace, Predictor, Remark, Timeline};
+use ht16_models::predictor::{Certainty, Pace, Predictor, Remark, Timeline};
 use ht16_models::state::{Bits, Pins, ones};
 
 use crate::background::Activity;
@@ -26,7 +26,6 @@ pub(crate) struct DatasheetJudge<'a> {
     written: (u32, Option<CommandKind>),
     /// The byte that a START or STOP is cutting short, and in which clock.
     cut: Option<(ByteRole, u8)>,
-    pub advice: Vec<Advice>,
 }
 
 impl<'a> DatasheetJudge<'a> {
@@ -49,7 +48,6 @@ impl<'a> DatasheetJudge<'a> {
             answer: (Certainty::No, Rule::BUS_ADDRESS),
             written: (0, None),
             cut: None,
-            advice: Vec::new(),
         }
     }
 
@@ -113,7 +111,6 @@ impl<'a> DatasheetJudge<'a> {
             match remark {
                 Remark::Unusual(rule) => coverage.unusual(rule),
                 Remark::Open(rule) => coverage.hit(rule),
-                Remark::Advice(advice) if self.advice.last() != Some(&advice) => self.advice.push(advice),
                 Remark::Advice(_) => {}
             }
         }

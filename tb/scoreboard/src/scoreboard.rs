@@ -3,7 +3,7 @@
 use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, Monitor, Signal};
 use ht16_models::description::{Config, Pinout, Rule};
-use ht16_models::predictor::{Advice, Expected, Predictor};
+use ht16_models::predictor::{Expected, Predictor};
 use ht16_models::state::Pins;
 
 use crate::coverage::FunctionalCoverage;
@@ -131,11 +131,6 @@ impl<'a> Scoreboard<'a> {
     /// The bus events that were judged since the last call. They pile up until they are taken.
     pub fn take_decoded(&mut self) -> std::vec::Drain<'_, (Ps, BusEvent)> {
         self.decoded.drain(..)
-    }
-
-    /// What the traffic since the last call gave cause to tell a driver's author.
-    pub fn take_advice(&mut self) -> impl Iterator<Item = Advice> + '_ {
-        self.datasheet.advice.drain(..)
     }
 
     pub fn predictor(&self) -> &Predictor {

@@ -70,8 +70,12 @@ impl<'a> CloneRun<'a> {
             let source = Source { name: format!("{} without what is waived", source.name), file: None };
             report = self.play_past_waivers(&spared, &source, Play { expectations: false, ..how }, None)?.1;
         }
-        let passed_over: Vec<_> =
-            self.past.iter().filter(|rule| played.failed_again.contains(rule)).map(|rule| rule.0).collect();
+        let passed_over: Vec<_> = self
+            .past
+            .iter()
+            .filter(|rule| played.failed_again.iter().any(|(symptom, _)| symptom == *rule))
+            .map(|rule| rule.0)
+            .collect();
         if report.is_none() && !passed_over.is_empty() {
             report = Some(format!("FAILED: {}, and nothing after it\n", passed_over.join(", ")));
         }

@@ -36,7 +36,7 @@ pub(super) struct CaptureScoreboard {
     chip: &'static Chip,
     /// The chips that fit the capture so far; never empty.
     candidates: Vec<Predictor>,
-    /// The bits of key data that some key can set.
+    /// The bits of key data that some key can set in some mode. Where the keys of a mode lie in it can be an open point.
     key_bits: u64,
     /// The last command, which for a pointer says what a read returns.
     command: Option<(CommandKind, u8)>,
@@ -84,24 +84,13 @@ impl CaptureScoreboard {
             }
         }
         let key_bits = view_at_power_on(&config).key_bits.iter().flatten().map(|bit| 1 << bit).sum();
-        let mut scoreboard =
-            Self { chip: config.chip, candidates, key_bits, command: None, judged: Judged::default() };
-        if start == Start::PowerOn {
-            scoreboard
-                .candidates
-                .iter_mut()
-                .for_each(|predictor| traffic::tell(predictor, &traffic::system(&config, false)));
-            scoreboard.allow_for_a_key();
+        for predictor in &mut candidates {
+            predictor.lose_track_of_keys();
+            if start == Start::PowerOn {
+                traffic::tell(predictor, &traffic::system(&config, false));
+            }
         }
-        scoreboard
-    }
-
-    /// A key that is touched in standby may wake the chip.
-    fn allow_for_a_key(&mut self) {
-        for predictor in self.candidates.iter_mut().filter(|_| self.chip.keypad.is_some()) {
-            predictor.set_key(0, true);
-            predictor.set_key(0, false);
-        }
+        Self { chip: config.chip, candidates, key_bits, command: None, judged: Judged::default() }
     }
 
     /// Judges a segment to the chip, which came `time` after the first.
@@ -116,9 +105,6 @@ impl CaptureScoreboard {
         let predictions: Vec<_> = self.candidates.iter_mut().map(predicted).collect();
         if let Some((kind, value, _)) = traffic::command(self.chip, &traffic::written(segment)) {
             self.command = Some((kind, value));
-            if kind == CommandKind::System && value & self.chip.oscillator_bit == 0 {
-                self.allow_for_a_key();
-            }
         }
         // What is read from a chip that did not answer is only the pull-up.
         refusal.map_or_else(|| self.judge_read(segment, &predictions), |refusal| vec![refusal])
