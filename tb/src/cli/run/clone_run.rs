@@ -34,7 +34,7 @@ pub(crate) struct Source<'a> {
 
 impl<'a> CloneRun<'a> {
     pub fn new(testbench: &'a Testbench, past: &[String], other_parity: bool) -> Result<Self, Error> {
-        testbench.bench.design().warnings().iter().for_each(|remark| eprintln!("note: {remark}"));
+        testbench.bench.design().warnings().iter().for_each(|remark| eprintln!("warning: {remark}"));
         let rule = |id: &String| {
             let unknown =
                 || Error::new(format_args!("--past: this chip has no check `{}`", id.escape_debug()));
@@ -101,7 +101,11 @@ impl<'a> CloneRun<'a> {
             if !self.testbench.waives(broken.0) {
                 // The fault must be the design's, and not that of a translation from VHDL.
                 let again = |copy: &_| drop(self.bench.with_design(copy).play(sequence, &how, None));
-                self.bench.design().cross_check(again)?.iter().for_each(|remark| eprintln!("note: {remark}"));
+                self.bench
+                    .design()
+                    .cross_check(again)?
+                    .iter()
+                    .for_each(|remark| eprintln!("warning: {remark}"));
                 let mut outcome = FailureOutcome {
                     requirement: broken.to_string(),
                     case_name: source.name.clone(),
