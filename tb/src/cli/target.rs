@@ -16,3 +16,12 @@ pub(super) fn manifest(target: &Path) -> Result<Manifest, Error> {
     }
     Ok(Variant::of_manifest(target)?.manifest)
 }
+
+/// Applies each `NAME=VALUE` of `--option`.
+pub(super) fn set_options(config: &mut Config, options: &[String]) -> Result<(), Error> {
+    options.iter().try_for_each(|option| {
+        let form = || Error::new(format_args!("`{option}` is not an option; write NAME=VALUE"));
+        let (name, value) = option.split_once('=').ok_or_else(form)?;
+        config.set(name, value).map_err(Error::new)
+    })
+}

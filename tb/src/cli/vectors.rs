@@ -1,6 +1,5 @@
 //! `vectors`: test vectors, and a player for other simulators.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
@@ -11,7 +10,8 @@ use ht16_sim::Manifest;
 use ht16_stimulus::sequence::Sequence;
 use ht16_stimulus::{plan, random};
 
-use super::{Verdict, target};
+use super::target;
+use super::verdict::Verdict;
 use crate::Check;
 use crate::jobs::vectors;
 use crate::jobs::vectors::{Case, Set};
@@ -19,14 +19,14 @@ use crate::jobs::vectors::{Case, Set};
 const DEFAULT_CASES: u64 = 10;
 const MAX_CASES: u64 = 10_000;
 
-/// Writes test vectors, and a Verilog player that runs them in any simulator
+/// Writes test vectors, and a player that runs them in any simulator
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ht16-cosim vectors ht16k33a --out vectors             the exact set, around the bundled clone
   ht16-cosim vectors my_k33.toml --out vectors          the portable set, around your clone
   ht16-cosim vectors ht16k23 --only keys --out vectors  some of the cases; --list names them all
   ht16-cosim vectors ht16k23 --seq failure.seq --out vectors
-  sh vectors/run.sh")]
+  sh vectors/run.sh icarus +record=pins.vcd             plays them, and records the pins for `judge`")]
 pub(crate) struct Args {
     /// A chip's name for its bundled clone, or a clone's manifest
     #[arg(value_name = "TARGET")]
@@ -84,7 +84,8 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         if cases.len() == 1 { "case" } else { "cases" },
         summary.duration as f64 / SECOND as f64
     ))?;
-    eprintln!("The run.sh there plays them in Icarus Verilog or Verilator.");
+    let [play, judge] = &summary.commands;
+    eprintln!("For a whole check, run these there:\n  {play}\n  {judge}");
     Ok(Verdict::Agreed)
 }
 
@@ -102,11 +103,7 @@ fn variant(args: &Args) -> Result<Manifest, Error> {
         let (sequence, _) = Sequence::load(first)?;
         config = if sequence.config.chip == config.chip { sequence.config } else { config };
     }
-    for option in &args.options {
-        let form = || Error::new(format_args!("`{option}` is not an option; write NAME=VALUE"));
-        let (name, value) = option.split_once('=').ok_or_else(form)?;
-        config.set(name, value).map_err(Error::new)?;
-    }
+    target::set_options(&mut config, &args.options)?;
     Manifest::bundled(&config)
 }
 
@@ -115,16 +112,8 @@ fn all_cases(args: &Args, config: &Config) -> Result<Vec<Case>, Error> {
     if args.sequences.is_empty() {
         cases.extend(plan::cases(config).into_iter().map(|case| Case::new(&case.name, case.sequence)));
     }
-    let mut names = HashSet::new();
     for path in &args.sequences {
-        let case = from_file(path, config)?;
-        if !names.insert(case.name().to_owned()) {
-            return Err(Error::in_file(
-                path,
-                format_args!("another sequence is also named `{}`", case.name()),
-            ));
-        }
-        cases.push(case);
+        cases.push(from_file(path, config)?.apart_from(&cases));
     }
     let count = args.cases.unwrap_or(if args.sequences.is_empty() { DEFAULT_CASES } else { 0 });
     let numbered = |case| {
@@ -140,7 +129,7 @@ fn from_file(path: &Path, config: &Config) -> Result<Case, Error> {
 }
 
 fn select(mut cases: Vec<Case>, prefixes: &[String]) -> Result<Vec<Case>, Error> {
-    let matches = |case: &Case, prefix: &String| case.name().starts_with(&prefix.to_lowercase());
+    let matches = |case: &Case, prefix: &String| case.name().starts_with(&Case::spelling(prefix));
     if let Some(unused) = prefixes.iter().find(|prefix| !cases.iter().any(|case| matches(case, prefix))) {
         let close = nearest(unused, cases.iter().map(Case::name));
         return Err(Error::new(format_args!("no case's name begins with `{unused}`")).help(

@@ -8,6 +8,7 @@
 //! GHDL's own Verilog writer is not used. Its netlist has a closed set of gates, so each is either
 //! translated here or refused by name.
 
+mod adapter;
 mod comparison;
 mod cross_check;
 mod drivers;
@@ -26,4 +27,5 @@ mod syntax;
 mod translate;
 mod zeroed;
 
-pub(crate) use translate::{Translation, generics};
+pub(crate) use adapter::adapter;
+pub(crate) use translate::Translation;

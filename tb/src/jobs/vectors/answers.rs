@@ -5,7 +5,7 @@ use ht16_i2c::{BusEvent, ByteRole, Edge, LONGEST_SPIKE, Line, Monitor, OUTPUT_VA
 use ht16_models::predictor::{Certainty, Predictor};
 use ht16_models::state::Bits;
 
-use super::recorder::Models;
+use super::models::Models;
 use super::recording::{Event, OperationKind};
 
 /// One clock, from a fall of SCL to the next.
@@ -99,7 +99,7 @@ impl Answers {
     fn follow(&mut self, now: Ps, models: &mut Models) -> Result<(), String> {
         self.monitor.advance(now);
         while let Some((time, event)) = self.monitor.events.pop_front() {
-            if !matches!(event, BusEvent::Unusual(_) | BusEvent::Sampled { .. } | BusEvent::Breach(_)) {
+            if !matches!(event, BusEvent::Unusual(_) | BusEvent::Breach(_)) {
                 models.advance(time);
             }
             match event {
@@ -107,6 +107,7 @@ impl Answers {
                 BusEvent::Stop => self.condition(time, OperationKind::Stop, models)?,
                 BusEvent::Cut { role, clocks, .. } => self.cut(time, role, clocks, models),
                 BusEvent::Byte { role: ByteRole::Address, value, .. } => self.address(value, models),
+                BusEvent::Sampled { role: ByteRole::Written, value } => self.sample(value, models),
                 BusEvent::Byte { role: ByteRole::Written, value, .. } => self.write(value, models),
                 BusEvent::Byte { role: ByteRole::Read, .. } => self.fill_in(8, models),
                 BusEvent::Ack { role, value, from, acked, .. } => {
@@ -125,7 +126,11 @@ impl Answers {
             return Err("the chip may hold SDA low where a START or STOP is due".to_owned());
         }
         (self.addressed, self.acknowledges, self.bits_left) = (Certainty::No, false, 0);
-        models.promises.tell(Predictor::condition);
+        models.predictions.tell(if kind == OperationKind::Stop {
+            Predictor::condition
+        } else {
+            Predictor::start
+        });
         models.exact.iter_mut().for_each(|exact| exact.model.condition());
         self.done.push((time, kind));
         Ok(())
@@ -135,8 +140,8 @@ impl Answers {
         match role {
             ByteRole::Read => self.fill_in(clocks, models),
             // Eight bits have been sampled: a clone that acts on SCL's rise has taken the byte.
-            ByteRole::Written if clocks == 8 && self.addressed != Certainty::No => {
-                models.promises.tell(Predictor::lose_track)
+            ByteRole::Written if clocks == 8 && self.addressed == Certainty::Yes => {
+                models.predictions.tell(Predictor::doubt_last_byte)
             }
             _ => {}
         }
@@ -146,20 +151,23 @@ impl Answers {
     fn address(&mut self, byte: u8, models: &mut Models) {
         self.addressed = match &mut models.exact {
             Some(exact) => exact.model.address(byte).into(),
-            None => models.promises.answers(byte >> 1),
+            None => models.predictions.answers(byte >> 1),
         };
         self.acknowledge();
     }
 
-    fn write(&mut self, byte: u8, models: &mut Models) {
+    /// A clone may act on a byte from its eighth rise of SCL on.
+    fn sample(&self, byte: u8, models: &mut Models) {
         match self.addressed {
-            Certainty::Yes => {
-                models.promises.tell(|predictor| predictor.write(byte));
-                models.exact.iter_mut().for_each(|exact| exact.model.write(byte));
-            }
-            Certainty::Maybe => models.promises.tell(Predictor::lose_track),
+            Certainty::Yes => models.predictions.tell(|predictor| predictor.write(byte)),
+            Certainty::Maybe => models.predictions.tell(Predictor::lose_track),
             Certainty::No => {}
         }
+    }
+
+    fn write(&mut self, byte: u8, models: &mut Models) {
+        let addressed = models.exact.iter_mut().filter(|_| self.addressed == Certainty::Yes);
+        addressed.for_each(|exact| exact.model.write(byte));
         self.acknowledge();
     }
 
@@ -174,7 +182,7 @@ impl Answers {
             (Certainty::No, _) => Bits::known(0xff),
             (Certainty::Maybe, _) => Bits::UNKNOWN,
             (Certainty::Yes, Some(exact)) => exact.fetched,
-            (Certainty::Yes, None) => models.promises.byte(),
+            (Certainty::Yes, None) => models.predictions.byte(),
         };
         let first = self.slots.len() - usize::from(clocks);
         for (slot, bit) in self.slots[first..].iter_mut().zip((0..8).rev()) {
@@ -187,11 +195,11 @@ impl Answers {
         let sends = if is_read { acked } else { is_address && byte & 1 == 1 };
         match self.addressed {
             Certainty::Yes if is_read => {
-                models.promises.tell(|predictor| predictor.byte_read(acked));
+                models.predictions.tell(|predictor| predictor.byte_read(acked));
                 models.exact.iter_mut().for_each(|exact| exact.model.acknowledge(acked));
             }
-            Certainty::Yes if is_address => models.promises.tell(|predictor| predictor.addressed(sends)),
-            Certainty::Maybe if sends => models.promises.tell(Predictor::lose_track),
+            Certainty::Yes if is_address => models.predictions.tell(|predictor| predictor.addressed(sends)),
+            Certainty::Maybe if sends => models.predictions.tell(Predictor::lose_track),
             _ => {}
         }
         if is_read && !acked {

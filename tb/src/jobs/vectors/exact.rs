@@ -6,8 +6,8 @@ use ht16_models::exact::Machine;
 use ht16_models::predictor::Masked;
 use ht16_models::state::Bits;
 
-use super::Setup;
 use super::recording::Event;
+use super::setup::Setup;
 
 pub(super) struct Exact {
     pub model: Machine,

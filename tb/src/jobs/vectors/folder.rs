@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::FORMAT;
+use super::setup::FORMAT;
 
 const INDEX: &str = "vectors.json";
 const MAX_INDEX_MIB: u64 = 256;
@@ -55,15 +55,18 @@ impl Folder {
             )
             .help("name another folder with --out"));
         }
-        self.files.insert(name.into());
+        if !self.files.insert(name.into()) {
+            return Err(Error::new(format_args!("the export needs the name `{name}` for two files"))
+                .help("rename the design's data file"));
+        }
         files::write_with(&self.staging.path().join(name), fill)
     }
 
     /// Adds the index, which has the fields of `contents` and a list of the files, and puts all in place.
     pub fn finish(mut self, mut contents: Value) -> Result<(), Error> {
-        self.files.insert(INDEX.into());
         contents["format"] = json!(FORMAT);
-        contents["files"] = json!(self.files);
+        contents["files"] =
+            json!(self.files.iter().cloned().chain([INDEX.into()]).collect::<BTreeSet<PathBuf>>());
         self.add(INDEX, |out| writeln!(out, "{contents:#}"))?;
 
         for stale in self.earlier.difference(&self.files) {

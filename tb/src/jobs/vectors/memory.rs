@@ -7,7 +7,7 @@ use std::io::Write;
 use ht16_base::time::Ps;
 
 use super::recording::{Event, Recording};
-use super::{FORMAT, Setup};
+use super::setup::Setup;
 
 /// An event has 20 bits for the number of a pattern.
 const MAX_PATTERNS: usize = 1 << 20;
@@ -56,6 +56,10 @@ impl Memory {
                 }
                 Event::Watch { rows, bias } => (7, u32::from(bias) << 8 | u32::from(rows)),
                 Event::Lit => (8, 0),
+                Event::NeverLow(pins) => {
+                    let pins = (0..u128::BITS).map(|pin| (pins >> pin & 1 == 1).then_some(true));
+                    (9, memory.number(pins.take(setup.outputs.width).collect()))
+                }
             };
             memory.events.push((kind, *time, argument));
         }
@@ -109,10 +113,5 @@ fn digits(flags: [bool; 3]) -> u32 {
 }
 
 fn header(setup: &Setup, name: &str, fields: &str, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "// ht16-cosim vectors {FORMAT}: {}, {} set, {name}\n// {fields}",
-        setup.config,
-        setup.set.name()
-    )
+    writeln!(out, "// {}, {name}\n// {fields}", setup.title())
 }

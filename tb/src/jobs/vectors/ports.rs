@@ -30,6 +30,11 @@ impl Outputs {
         outputs
     }
 
+    /// Whether the clone has this port, which it may not if it is no pin's.
+    pub fn has(&self, port: &Port) -> bool {
+        !matches!(port.role, PortRole::Aux { shift } if self.aux_mask >> shift & 1 == 0)
+    }
+
     /// Each bit of the word, lowest first; `None` where either will do.
     pub fn bits(&self, pins: &Masked) -> Vec<Option<bool>> {
         let care = Pins { aux: pins.care.aux & self.aux_mask, ..pins.care };

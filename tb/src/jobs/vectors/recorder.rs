@@ -7,10 +7,10 @@ use ht16_models::predictor::{Masked, RESET_TIME};
 use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::answers::Answers;
-use super::exact::Exact;
-use super::promises::Promises;
+use super::models::Models;
+use super::ports;
 use super::recording::{Event, Operation, OperationKind, Recording};
-use super::{Set, Setup, ports};
+use super::setup::{Set, Setup};
 use crate::env::RESET;
 
 /// Time for the last step to reach the pins by our timing.
@@ -31,44 +31,11 @@ pub(super) fn record(setup: &Setup, sequence: &Sequence) -> Recording {
     }
 }
 
-/// The models of one powered life.
-pub(super) struct Models {
-    /// It sets the schedule of both sets, and the expected values of the portable one.
-    pub promises: Promises,
-    pub exact: Option<Exact>,
-}
-
-impl Models {
-    fn new(setup: &Setup, pinout: &Pinout, address: u8, now: Ps) -> Self {
-        let exact = (setup.set == Set::Exact).then(|| Exact::new(setup, pinout, address, now));
-        Self { promises: Promises::new(setup, pinout, address, now), exact }
-    }
-
-    pub fn advance(&mut self, now: Ps) {
-        self.promises.advance(now);
-        self.exact.iter_mut().for_each(|exact| exact.advance(now));
-    }
-
-    fn set_key(&mut self, key: u8, closed: bool) {
-        self.promises.tell(|predictor| predictor.set_key(key, closed));
-        self.exact.iter_mut().for_each(|exact| exact.model.board_mut().set_key(key, closed));
-    }
-
-    fn set_straps(&mut self, address: u8) {
-        self.promises.tell(|predictor| predictor.set_straps(address));
-        self.exact.iter_mut().for_each(|exact| exact.model.board_mut().set_straps(address));
-    }
-
-    fn into_events(self) -> Vec<(Ps, Event)> {
-        self.exact.map_or_else(|| self.promises.into_events(), Exact::into_events)
-    }
-}
-
 struct Recorder<'a> {
     setup: &'a Setup,
     pinout: &'a Pinout,
     grid: Grid,
-    controller: Driver,
+    driver: Driver,
     models: Models,
     answers: Answers,
     lines: (bool, bool),
@@ -97,7 +64,7 @@ impl<'a> Recorder<'a> {
             setup,
             pinout,
             grid,
-            controller: Driver::new(grid),
+            driver: Driver::new(grid),
             models: Models::new(setup, pinout, sequence.address, RESET),
             answers: Answers::new(RESET),
             lines: (true, true),
@@ -142,7 +109,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn reset(&mut self) {
-        self.controller.release();
+        self.driver.release();
         self.lines = (true, true);
         self.note(OperationKind::Reset);
         self.emit(Event::Inputs { rst_n: false, scl: true, sda: true });
@@ -158,10 +125,10 @@ impl<'a> Recorder<'a> {
     fn step(&mut self, step: &Step) -> Result<(), String> {
         match *step {
             Step::Transfer(ref transfer) => return self.transfer(transfer),
-            Step::Bus(timing) => self.controller.timing = timing,
+            Step::Bus(timing) => self.driver.timing = timing,
             Step::Wait(time) => self.wait_until(self.now + time),
             Step::WaitFrames(hundredths) => {
-                self.wait_until(self.now + self.models.promises.frames(hundredths))
+                self.wait_until(self.now + self.models.predictions.frames(hundredths))
             }
             Step::Press(key) | Step::Release(key) => {
                 let closed = matches!(step, Step::Press(_));
@@ -174,6 +141,9 @@ impl<'a> Recorder<'a> {
                 self.address = address;
                 self.fit_straps();
                 self.models.set_straps(address);
+            }
+            Step::PowerCycle if !self.setup.has_reset => {
+                return Err("a player cannot restart a clone that has no reset".to_owned());
             }
             Step::PowerCycle => {
                 self.power_off();
@@ -196,9 +166,9 @@ impl<'a> Recorder<'a> {
     fn settle(&mut self, through_blink: bool) {
         // A wake-up by key that comes about meanwhile starts a latency of its own.
         for _ in 0..2 {
-            self.wait_until(self.models.promises.shown_by(self.active_at));
+            self.wait_until(self.models.predictions.shown_by(self.active_at));
         }
-        self.wait_until(self.now + self.models.promises.watch_time(through_blink));
+        self.wait_until(self.now + self.models.predictions.watch_time(through_blink));
     }
 
     fn reach_for_board(&mut self) {
@@ -223,7 +193,7 @@ impl<'a> Recorder<'a> {
 
     fn transfer(&mut self, transfer: &Transfer) -> Result<(), String> {
         let mut edges = Vec::new();
-        let end = self.controller.play(transfer, self.address, self.now, &mut edges);
+        let end = self.driver.play(transfer, self.address, self.now, &mut edges);
         for edge in &edges {
             *(if edge.line == Line::Scl { &mut self.lines.0 } else { &mut self.lines.1 }) = edge.high;
             self.events

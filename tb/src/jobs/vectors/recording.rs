@@ -32,6 +32,8 @@ pub(super) enum Event {
     /// Whether the chip pulls SDA low; `None` if either will do.
     Pull(Option<bool>),
     Pins(Box<Masked>),
+    /// The pins that may float or be high, but not low.
+    NeverLow(u128),
     /// The pixels of one COM that must light up, and those that must not.
     Row {
         com: u8,

@@ -7,7 +7,7 @@ use ht16_base::time::Ps;
 use serde::Serialize;
 
 use super::recording::{Operation, OperationKind};
-use super::{FORMAT, Setup};
+use super::setup::{FORMAT, Setup};
 
 #[derive(Default, Serialize)]
 struct Row<'a> {

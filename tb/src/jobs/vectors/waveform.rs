@@ -7,8 +7,9 @@ use ht16_models::description::PortRole;
 use ht16_models::state::Picture;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
+use super::ports;
 use super::recording::{Event, Recording};
-use super::{FORMAT, Set, Setup, ports};
+use super::setup::{Set, Setup};
 
 /// A signal, and the value that it was last given.
 struct Signal {
@@ -50,7 +51,7 @@ impl Dump<'_> {
 pub(super) fn write(setup: &Setup, recording: &Recording, out: &mut dyn Write) -> io::Result<()> {
     let (pinout, chip) = (setup.config.pinout(), setup.config.chip);
     let mut dump = Dump { vcd: Writer::new(out), signals: Vec::new() };
-    dump.vcd.version(&format!("ht16-cosim vectors {FORMAT}: {}, {} set", setup.config, setup.set.name()))?;
+    dump.vcd.version(&setup.title())?;
     dump.vcd.timescale(1, TimescaleUnit::PS)?;
 
     dump.vcd.add_module("stimulus")?;
@@ -88,8 +89,10 @@ pub(super) fn write(setup: &Setup, recording: &Recording, out: &mut dyn Write) -
     (0..dump.signals.len()).try_for_each(|signal| dump.write(signal))?;
     dump.vcd.end()?;
     let mut now = 0;
-    for (time, event) in
-        recording.events.iter().filter(|(_, event)| !matches!(event, Event::Line(_) | Event::Lit))
+    for (time, event) in recording
+        .events
+        .iter()
+        .filter(|(_, event)| !matches!(event, Event::Line(_) | Event::Lit | Event::NeverLow(_)))
     {
         if std::mem::replace(&mut now, *time) != *time {
             dump.vcd.timestamp(now)?;
@@ -117,7 +120,7 @@ pub(super) fn write(setup: &Setup, recording: &Recording, out: &mut dyn Write) -
             Event::Watch { rows: 0, .. } => {
                 rows.clone().try_for_each(|row| dump.set(row, &vec![None; segments.len()]))?
             }
-            Event::Watch { .. } | Event::Line(_) | Event::Lit => {}
+            Event::Watch { .. } | Event::Line(_) | Event::Lit | Event::NeverLow(_) => {}
         }
     }
     Ok(())
