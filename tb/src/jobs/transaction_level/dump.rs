@@ -1,4 +1,4 @@
-//! What one waveform file means: its transfers, and what the panel showed between them.
+//! One waveform file at the transaction level: its transfers, and what the panel showed between them.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -9,9 +9,10 @@ use ht16_models::description::{Config, View};
 use ht16_models::state::Picture;
 use ht16_waves::{Capture, DecodeOptions, Signal, Transfer, Waveform};
 
-use super::camera::{Camera, Footage};
+use super::frames::{FrameMonitor, Looks};
 use super::probes::{Levels, Names, Probes};
-use crate::jobs::replay::{Follower, Setup, Start};
+use crate::jobs::replay::{Setup, Start};
+use crate::jobs::warnings::Reference;
 
 /// A time in which neither RAM nor a setting changes.
 pub(super) struct Stretch {
@@ -20,7 +21,7 @@ pub(super) struct Stretch {
     pub view: View,
     /// For each COM, the pixels on which correct clones may differ.
     pub open: [u128; Picture::MAX_COMMONS],
-    pub footage: Footage,
+    pub looks: Looks,
 }
 
 /// A waveform file, read as a chip's bus and panel.
@@ -46,34 +47,36 @@ impl Dump {
             min_pulse: SPIKE.parse().map_err(Error::new)?,
             ..DecodeOptions::default()
         };
-        let transfers = Capture::open(path, &lines).map_err(Error::new)?.transfers;
+        let transfers = Capture::of(&wave, &lines).map_err(Error::new)?.transfers;
         let address = setup.find_address(&transfers).map_err(|cause| Error::in_file(path, cause))?;
         let address = address.unwrap_or(setup.config.chip.address);
 
         let mut reader = Reader::new(setup, address, setup.find_start(&transfers, address));
         let mut events: Vec<_> = resets(&wave, names)?.into_iter().map(|time| (time, None)).collect();
-        events.extend(transfers.iter().map(|transfer| (transfer.start_ps().unsigned_abs(), Some(transfer))));
+        events.extend(
+            transfers.iter().map(|transfer| (transfer.start_ps().abs_diff(wave.origin_ps()), Some(transfer))),
+        );
         events.sort_by_key(|(time, _)| *time);
         let mut events = events.into_iter().peekable();
         let mut run_until = |reader: &mut Reader, until: Ps| {
             while let Some((time, transfer)) = events.next_if(|(time, _)| *time <= until) {
-                reader.camera.expose(&reader.levels, time);
+                reader.monitor.hold(&reader.levels, time);
                 match transfer {
-                    Some(transfer) => reader.hear(transfer),
+                    Some(transfer) => reader.hear(transfer, wave.origin_ps()),
                     None => reader.reset(time),
                 }
             }
-            reader.camera.expose(&reader.levels, until);
+            reader.monitor.hold(&reader.levels, until);
         };
         for change in wave.changes(&probes.signals).map_err(Error::new)? {
             let change = change.map_err(Error::new)?;
             run_until(&mut reader, change.time_ps);
             reader.levels.set(probes.roles[change.signal], &change.value);
         }
-        run_until(&mut reader, wave.end().to_ps().unwrap_or_default().unsigned_abs());
+        run_until(&mut reader, wave.end_ps());
 
-        let Reader { open_bits, mut stretches, current, camera, .. } = reader;
-        stretches.push(Stretch { footage: camera.finish(), ..current });
+        let Reader { open_bits, mut stretches, current, monitor, .. } = reader;
+        stretches.push(Stretch { looks: monitor.finish(), ..current });
         let (name, config, aux_mask) = (wave.name().to_owned(), setup.config, probes.aux_mask);
         Ok(Self { name, config, transfers, open_bits, stretches, aux_mask })
     }
@@ -99,45 +102,45 @@ struct Reader<'a> {
     setup: &'a Setup,
     address: u8,
     start: Start,
-    follower: Follower,
+    reference: Reference,
     heard: usize,
     levels: Levels,
-    /// The stretch in progress, whose footage is in `camera`.
+    /// The stretch in progress, whose looks are in `monitor`.
     current: Stretch,
-    camera: Camera,
+    monitor: FrameMonitor,
     stretches: Vec<Stretch>,
     open_bits: BTreeMap<[usize; 3], u8>,
 }
 
-fn follower(setup: &Setup, start: Start) -> Follower {
-    let mut follower = Follower::new(setup, start);
-    follower.trust_early_writes(&setup.config);
-    follower
+fn reference(setup: &Setup, start: Start, address: u8) -> Reference {
+    let mut reference = setup.reference(start, address);
+    reference.trust_early_writes(&setup.config);
+    reference
 }
 
-fn begin(follower: &Follower, start: Start, after: usize, time: Ps) -> (Stretch, Camera) {
-    let view = follower.view().clone();
+fn begin(reference: &Reference, start: Start, after: usize, time: Ps) -> (Stretch, FrameMonitor) {
+    let view = reference.view().clone();
     // In a dump that begins late, what is unknown to us was still written.
-    let open = if start == Start::PowerOn { follower.open_pixels() } else { Default::default() };
-    let camera =
-        Camera::new(&view, start == Start::Running || !view.awake || view.blink.value.is_some(), time);
-    (Stretch { after, view, open, footage: Footage::default() }, camera)
+    let open = if start == Start::PowerOn { reference.open_pixels() } else { Default::default() };
+    let monitor =
+        FrameMonitor::new(&view, start == Start::Running || !view.awake || view.blink.value.is_some(), time);
+    (Stretch { after, view, open, looks: Looks::default() }, monitor)
 }
 
 impl<'a> Reader<'a> {
     fn new(setup: &'a Setup, address: u8, start: Start) -> Self {
-        let follower = follower(setup, start);
-        let (current, camera) = begin(&follower, start, 0, 0);
+        let reference = reference(setup, start, address);
+        let (current, monitor) = begin(&reference, start, 0, 0);
         let (stretches, open_bits) = Default::default();
         Self {
             setup,
             address,
             start,
-            follower,
+            reference,
             heard: 0,
             levels: Levels::UNKNOWN,
             current,
-            camera,
+            monitor,
             stretches,
             open_bits,
         }
@@ -145,33 +148,33 @@ impl<'a> Reader<'a> {
 
     fn reset(&mut self, time: Ps) {
         self.start = Start::PowerOn;
-        self.follower = follower(self.setup, self.start);
+        self.reference = reference(self.setup, self.start, self.address);
         self.cut(time);
     }
 
-    fn hear(&mut self, transfer: &Transfer) {
-        let before = self.follower.picture();
+    fn hear(&mut self, transfer: &Transfer, origin: i64) {
+        let before = self.reference.picture();
         let to_chip =
             transfer.segments.iter().enumerate().filter(|(_, one)| one.address() == Some(self.address));
         for (index, segment) in to_chip {
-            let promised = (1..).zip(self.follower.hear(segment));
-            let open = promised.filter(|(_, bits)| bits.unknown != 0 && self.start == Start::PowerOn);
+            let predicted = (1..).zip(self.reference.hear(segment));
+            let open = predicted.filter(|(_, bits)| bits.unknown != 0 && self.start == Start::PowerOn);
             self.open_bits.extend(open.map(|(byte, bits)| ([self.heard, index, byte], bits.unknown)));
         }
         self.heard += 1;
-        self.follower.take_advice();
-        let open_changed = self.start == Start::PowerOn && self.follower.open_pixels() != self.current.open;
-        if open_changed || self.follower.picture() != before || *self.follower.view() != self.current.view {
-            self.cut(transfer.stop_ps.unwrap_or(i64::MAX).unsigned_abs());
+        self.reference.take_advice();
+        let open_changed = self.start == Start::PowerOn && self.reference.open_pixels() != self.current.open;
+        if open_changed || self.reference.picture() != before || *self.reference.view() != self.current.view {
+            self.cut(transfer.stop_ps.unwrap_or(i64::MAX).abs_diff(origin));
         }
     }
 
     /// Ends the stretch in progress. The next begins at `time`.
     fn cut(&mut self, time: Ps) {
-        let (next, camera) = begin(&self.follower, self.start, self.heard, time);
-        let footage = std::mem::replace(&mut self.camera, camera).finish();
-        let ended = Stretch { footage, ..std::mem::replace(&mut self.current, next) };
-        if ended.footage.length >= super::camera::slowest_frame(&ended.view) / 2 {
+        let (next, monitor) = begin(&self.reference, self.start, self.heard, time);
+        let looks = std::mem::replace(&mut self.monitor, monitor).finish();
+        let ended = Stretch { looks, ..std::mem::replace(&mut self.current, next) };
+        if ended.looks.length >= super::frames::slowest_frame(&ended.view) / 2 {
             self.stretches.push(ended);
         }
     }

@@ -5,9 +5,9 @@ use ht16_models::description::{Config, Drive, PortRole};
 use ht16_models::state::Picture;
 use ht16_scoreboard::Panel;
 
-use super::camera;
-use super::camera::Look;
 use super::dump::Stretch;
+use super::frames;
+use super::frames::Look;
 
 /// The slowest frames in which any clone with a steady scan has shown a settled picture.
 const AMPLE_FRAMES: u64 = 10;
@@ -31,22 +31,22 @@ pub(super) struct Pair<'a> {
 impl Pair<'_> {
     pub fn compare(&self) -> Finding {
         let [a, b] = self.stretches;
-        if !camera::pixels(&a.view).eq(camera::pixels(&b.view)) {
+        if !frames::pixels(&a.view).eq(frames::pixels(&b.view)) {
             return Finding::Unlike(
                 "the traffic selects other modes or pins in A than in B".to_owned(),
                 None,
             );
         }
-        let open = camera::pixels(&a.view).filter(|&pixel| self.is_open(pixel)).count();
-        let alike = Finding::Alike { compared: camera::pixels(&a.view).count() - open, open };
+        let open = frames::pixels(&a.view).filter(|&pixel| self.is_open(pixel)).count();
+        let alike = Finding::Alike { compared: frames::pixels(&a.view).count() - open, open };
         let looks = [0, 1].map(|side| self.looks(side));
         if let Some(side) = looks.iter().position(Vec::is_empty) {
-            let Stretch { footage, view, .. } = self.stretches[side];
-            if footage.length >= AMPLE_FRAMES * camera::slowest_frame(view) + self.blink_time() {
+            let Stretch { looks: shown, view, .. } = self.stretches[side];
+            if shown.length >= AMPLE_FRAMES * frames::slowest_frame(view) + self.blink_time() {
                 return Finding::Unlike(format!("{} has no steady scan", ["A", "B"][side]), None);
             }
             // Frames that agree need not have waited out the latency.
-            let last = self.stretches.map(|one| one.footage.early.as_ref().or(one.footage.settled.last()));
+            let last = self.stretches.map(|one| one.looks.early.as_ref().or(one.looks.settled.last()));
             return match (last, &looks[1 - side][..]) {
                 ([Some(a), Some(b)], [] | [_])
                     if self.blink_time() == 0 && self.difference([a, b]).is_none() =>
@@ -77,15 +77,10 @@ impl Pair<'_> {
     /// The looks that the other side must have too. Blink has any phase, so a short stretch may miss its dark half.
     fn looks(&self, side: usize) -> Vec<&Look> {
         let whole_blink = |one: &&Stretch| {
-            one.footage.length >= self.blink_time() + AMPLE_FRAMES * camera::slowest_frame(&one.view)
+            one.looks.length >= self.blink_time() + AMPLE_FRAMES * frames::slowest_frame(&one.view)
         };
         let dark_counts = self.blink_time() == 0 || self.stretches.iter().all(whole_blink);
-        self.stretches[side]
-            .footage
-            .settled
-            .iter()
-            .filter(|look| dark_counts || !self.is_dark(look))
-            .collect()
+        self.stretches[side].looks.settled.iter().filter(|look| dark_counts || !self.is_dark(look)).collect()
     }
 
     fn is_open(&self, (com, pin): (usize, u8)) -> bool {
@@ -100,9 +95,9 @@ impl Pair<'_> {
 
     fn difference(&self, [a, b]: [&Look; 2]) -> Option<String> {
         let view = &self.stretches[0].view;
-        let levels = camera::pixels(view).zip(a.levels.iter().zip(&b.levels));
+        let levels = frames::pixels(view).zip(a.levels.iter().zip(&b.levels));
         let mut unlike =
-            levels.filter(|&(pixel, (&a, &b))| !self.is_open(pixel) && !camera::alike(view, a, b));
+            levels.filter(|&(pixel, (&a, &b))| !self.is_open(pixel) && !frames::alike(view, a, b));
         let times =
             format!("at {:.3}ms in A and {:.3}ms in B", a.from as f64 / MS as f64, b.from as f64 / MS as f64);
         let Some(((com, pin), (&in_a, &in_b))) = unlike.next() else {
@@ -125,7 +120,7 @@ impl Pair<'_> {
 
     fn draw(&self, look: &Look) -> Panel {
         let (view, mut picture) = (&self.stretches[0].view, Picture::default());
-        for ((com, pin), &level) in camera::pixels(view).zip(&look.levels) {
+        for ((com, pin), &level) in frames::pixels(view).zip(&look.levels) {
             picture.lit[com] |= u128::from(level > 0.0) << pin;
             picture.unknown[com] |= u128::from(level.is_nan() || self.is_open((com, pin))) << pin;
         }

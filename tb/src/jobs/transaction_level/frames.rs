@@ -42,7 +42,7 @@ pub(super) fn alike(view: &View, a: f32, b: f32) -> bool {
 
 /// What the panel showed between two changes of RAM or settings.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Footage {
+pub(super) struct Looks {
     /// Each way that it looked once any latency had passed.
     pub settled: Vec<Look>,
     /// How it last looked, if that was before.
@@ -50,12 +50,12 @@ pub(super) struct Footage {
     pub length: Ps,
 }
 
-pub(super) struct Camera {
+pub(super) struct FrameMonitor {
     view: View,
     /// Whether the panel may light up or go dark by itself, so that a single odd frame means nothing.
     restless: bool,
     finder: FrameFinder,
-    meter: PanelMonitor,
+    panel: PanelMonitor,
     unknown: [u128; Picture::MAX_COMMONS],
     began: Ps,
     /// When the look in progress began, and whether with a frame.
@@ -65,13 +65,13 @@ pub(super) struct Camera {
     settled: Vec<Look>,
 }
 
-impl Camera {
+impl FrameMonitor {
     pub fn new(view: &View, restless: bool, now: Ps) -> Self {
         Self {
             view: view.clone(),
             restless,
             finder: FrameFinder::new(view),
-            meter: PanelMonitor::new(view),
+            panel: PanelMonitor::new(view),
             unknown: Default::default(),
             began: now,
             from: (now, false),
@@ -82,7 +82,7 @@ impl Camera {
     }
 
     /// The outputs stood so until `until`.
-    pub fn expose(&mut self, levels: &Levels, until: Ps) {
+    pub fn hold(&mut self, levels: &Levels, until: Ps) {
         if until <= self.now {
             return;
         }
@@ -99,7 +99,7 @@ impl Camera {
                 self.from.0 = self.now;
             }
             let end = until.min(self.from.0 + patience);
-            self.meter.add(&pins, end - std::mem::replace(&mut self.now, end));
+            self.panel.add(&pins, end - std::mem::replace(&mut self.now, end));
             self.unknown.iter_mut().zip(unknown).for_each(|(all, now)| *all |= now);
             if end == until {
                 break;
@@ -133,7 +133,7 @@ impl Camera {
         let (from, began_at_frame) = std::mem::replace(&mut self.from, (self.now, at_frame));
         // A look with a frame's start at one end only holds a part of a frame.
         let look = (began_at_frame == at_frame && self.now > from).then(|| self.look(from, aux));
-        self.meter.clear();
+        self.panel.clear();
         self.unknown = Default::default();
         let Some(look) = look else { return };
         let same = |other: &Look| {
@@ -149,22 +149,22 @@ impl Camera {
     }
 
     fn look(&self, from: Ps, aux: u32) -> Look {
-        let lit = self.meter.lit();
+        let lit = self.panel.lit();
         let level = |(com, pin): (usize, u8)| {
-            let dose = self.meter.dose(com, pin);
+            let dose = self.panel.dose(com, pin);
             match self.view.drive {
                 _ if self.unknown[com] >> pin & 1 == 1 => f32::NAN,
                 _ if lit.lit[com] >> pin & 1 == 0 => 0.0,
                 Drive::Led { .. } => (dose.linear / (self.now - from) as f64 / LED_STEP) as f32,
-                Drive::Lcd { .. } => (dose.square / self.meter.driven_time as f64).sqrt() as f32,
+                Drive::Lcd { .. } => (dose.square / self.panel.driven_time as f64).sqrt() as f32,
             }
         };
         Look { from, levels: pixels(&self.view).map(level).collect(), aux }
     }
 
-    pub fn finish(self) -> Footage {
+    pub fn finish(self) -> Looks {
         let early = self.last.filter(|_| self.settled.is_empty());
-        Footage { settled: self.settled, early, length: self.now - self.began }
+        Looks { settled: self.settled, early, length: self.now - self.began }
     }
 }
 
