@@ -1,4 +1,4 @@
-//! The `vectors` command, and its player under Icarus Verilog.
+//! The `vectors` command, and its players under Icarus Verilog, Verilator and GHDL.
 
 use std::fs;
 use std::process::Command;
@@ -6,7 +6,7 @@ use std::process::Command;
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use crate::scratch::{Ran, Scratch};
+use crate::scratch::{MANIFEST, Ran, Scratch};
 
 /// A short sequence that wakes a chip, lights pixels on its first and last COM, reads them back, and reads a key.
 fn tour(chip: &str) -> String {
@@ -20,7 +20,7 @@ fn tour(chip: &str) -> String {
     format!("chip {chip}\n{steps}\n")
 }
 
-fn have(tool: &str) -> bool {
+pub fn have(tool: &str) -> bool {
     let found = Command::new(tool).arg("-h").output().is_ok();
     if !found {
         assert!(std::env::var("HT16_REQUIRE_TOOLS").as_deref() != Ok("1"), "{tool} is not installed");
@@ -165,8 +165,106 @@ fn a_run_that_checked_nothing_or_not_all_is_no_pass() {
         exported.write(file, &text.replace('\n', "\r\n"));
     }
     exported.play(&[]).ends(0, "PASS");
-    exported.edit("clone/adapter.v", "endmodule", "initial #1000 $finish;\nendmodule");
-    assert_eq!(exported.play(&[]).status, 1);
+    exported.edit(
+        "clone/adapter.v",
+        "endmodule",
+        "initial #1000 begin $display(\"PASS: \"); $finish; end\nendmodule",
+    );
+    exported.play(&[]).ends(1, "PASS: ");
+}
+
+#[test]
+fn the_portable_set_fails_a_com_that_pulses_with_the_display_off() {
+    if have("iverilog") {
+        let exported = Exported::new("ht16k33a --portable", "chip ht16k33a\nwrite 21\nsettle\n");
+        exported.play(&[]).ends(0, "PASS");
+        // COM2 is pulled low for as long as COM1 scans its keys.
+        exported.edit(
+            "clone/adapter.v",
+            "assign com_oe = ",
+            "assign com_oe = {5'd0, com_o[1] & ~com_o[2], 2'd0} | ",
+        );
+        exported.play(&[]).ends(1, "COM2 is low with the display off");
+    }
+}
+
+#[test]
+fn the_vectors_and_judge_find_what_the_vectors_alone_cannot() {
+    if !have("iverilog") {
+        return;
+    }
+    let exported = Exported::new(
+        "ht16k33a --portable",
+        "chip ht16k33a\nwrite 21\nwrite 00 01\nwrite e7\nwrite 81\nsettle\n",
+    );
+    assert!(exported.read("README.md").contains("ht16-cosim judge pins.vcd --chip ht16k33a\n"));
+    let judge = || {
+        exported.play(&["+record=pins.vcd"]).ends(0, "PASS");
+        exported.0.run("judge 'my out/pins.vcd' --chip ht16k33a")
+    };
+    judge().ends(0, "PASSED");
+    let whole = exported.read("pins.vcd");
+    exported.write("pins.vcd", &whole[..=whole[..whole.len() / 2].rfind('\n').unwrap()]);
+    exported.0.run("judge 'my out/pins.vcd' --chip ht16k33a").ends(2, "could not be judged");
+
+    exported.edit("clone/ht16k33a_scan.sv", "{1'b0, dimming}", "{1'b0, dimming | 4'd8}");
+    let ran = judge();
+    ran.ends(1, "error[dimming.steps]");
+    ran.ends(1, "cases/case.seq:7");
+}
+
+#[test]
+fn the_vhdl_player_runs_a_clone_as_it_was_written() {
+    if !have("ghdl") {
+        return;
+    }
+    let manifest = format!("'{}/tb/examples/clones/ht16k23/clone.toml'", env!("CARGO_MANIFEST_DIR"));
+    let exported = Exported::new(
+        &manifest,
+        "chip ht16k23\nwrite 81\nwrite 00 21 84\nwrite 00 read 2\npower cycle\nwrite\n",
+    );
+    exported.play(&["ghdl", "+record=pins.vcd"]).ends(0, "PASS: 1 of 1");
+    exported.0.run("judge 'my out/pins.vcd' --clone 'my out/clone/clone.toml'").ends(0, "PASSED");
+    exported.play(&["ghdl", "+case=other"]).ends(1, "nothing was checked");
+
+    let events = exported.read("cases/case.events.mem");
+    exported.write("cases/case.events.mem", &events.replacen("_00000111", "_00000110", 1));
+    exported.play(&["ghdl"]).ends(1, "missing or damaged");
+    exported.write("cases/case.events.mem", &events.replace('\n', "\r\n"));
+    exported.edit("vhdl/adapter.vhd", "sda_oe <= pull;", "sda_oe <= pull after 1 us;");
+    exported.play(&["ghdl"]).ends(1, "case.seq:3: at");
+}
+
+#[test]
+fn an_export_that_is_moved_away_from_its_sources_passes_in_both_simulators() {
+    if !have("iverilog") {
+        return;
+    }
+    let scratch = Scratch::planted(&[]);
+    let top = "my rtl/ht16k33a/ht16k33a.sv";
+    let extra = "`include \"../inc/size.svh\"\nfont the_font ();\nendmodule";
+    scratch.write(top, &scratch.read(top).replace("endmodule", extra));
+    scratch.write("my rtl/inc/size.svh", "localparam int Unused = 1;\n");
+    let font = "module font;\nreg [7:0] a[0:0], b[0:0];\ninitial begin\n$readmemh(\"data/a.hex\", a);\n\
+                $readmemh(\"../b.hex\", b);\nif ({a[0], b[0]} !== 16'h1234) $finish;\nend\nendmodule\n";
+    scratch.write("my rtl/ht16k33a/font.v", font);
+    scratch.write("my rtl/ht16k33a/data/a.hex", "12\n");
+    scratch.write("my rtl/b.hex", "34\n");
+    for name in ["亮度", "按键", "again/按键"] {
+        scratch.write(&format!("{name}.seq"), "chip ht16k33a\nwrite 21\nwrite 00 5a\nwrite 00 read 1\n");
+    }
+    scratch
+        .run(&format!("vectors '{MANIFEST}' --seq 亮度.seq --seq 按键.seq --seq again/按键.seq --out out"))
+        .ends(0, "3 cases");
+    fs::remove_dir_all(scratch.path("my rtl")).unwrap();
+    fs::rename(scratch.path("out"), scratch.path("my out")).unwrap();
+
+    let exported = Exported(scratch);
+    for simulator in ["icarus", "verilator"] {
+        let ran = exported.play(&[simulator, "+record=pins.vcd"]);
+        ran.ends(0, "ok      u4eaeu5ea6\nok      u6309u952e\nok      u6309u952e-2\nPASS: 3 of 3");
+        exported.0.run("judge 'my out/pins.vcd' --clone 'my out/clone/clone.toml'").ends(0, "PASSED");
+    }
 }
 
 #[test]

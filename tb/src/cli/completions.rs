@@ -1,10 +1,9 @@
 //! `completions`: shell completion.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use ht16_base::{Error, files};
 
-use super::{Cli, Verdict};
+use super::verdict::Verdict;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -17,13 +16,10 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+pub(crate) fn run(args: Args, program: &clap::Command) -> Result<Verdict, Error> {
     // clap_complete would offer the hidden commands too.
-    let public = Cli::command()
-        .get_subcommands()
-        .filter(|command| !command.is_hide_set())
-        .cloned()
-        .collect::<Vec<_>>();
+    let public =
+        program.get_subcommands().filter(|command| !command.is_hide_set()).cloned().collect::<Vec<_>>();
     let mut program = clap::Command::new("ht16-cosim").version(env!("CARGO_PKG_VERSION")).subcommands(public);
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut program, "ht16-cosim", &mut script);

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use ht16_base::time::{MS, Ps, US};
 use ht16_models::description::Rule;
 use ht16_models::state::ones;
-use ht16_stimulus::sequence::{Sequence, Step};
+use ht16_scoreboard::Fault;
+use ht16_stimulus::sequence::Step;
 
 use super::signals::Signals;
 use super::tape::Event;
-use crate::env::Failure;
 use crate::report::pixels::compare;
 
 const PINS: usize = 6;
@@ -35,16 +35,12 @@ pub(super) struct Focus {
 }
 
 impl Focus {
-    pub fn new(
-        signals: &Signals,
-        sequence: &Sequence,
-        failure: &Failure,
-        events: &VecDeque<(Ps, Event)>,
-    ) -> Self {
+    /// `played` are the steps up to the one in which the fault came.
+    pub fn new(signals: &Signals, played: &[Step], fault: &Fault, events: &VecDeque<(Ps, Event)>) -> Self {
         let first = |pins: u128, count: usize| ones(pins).take(count).map(|pin| 1 << pin).sum::<u128>();
-        let words = failure.subject.split(|c: char| !c.is_ascii_alphanumeric());
+        let words = fault.subject.split(|c: char| !c.is_ascii_alphanumeric());
         let mut suspects = words.fold(0, |pins, word| pins | signals.pinout.find(word));
-        if let Some((expected, seen)) = failure.panels.as_deref() {
+        if let Some((expected, seen)) = fault.panels.as_deref() {
             for (com, row) in compare(seen, Some(expected)).iter().enumerate() {
                 for (_, column) in row.iter().zip(&seen.columns).filter(|(pixel, _)| pixel.fault.is_some()) {
                     let more =
@@ -55,9 +51,8 @@ impl Focus {
         }
         let suspects = first(suspects, PINS);
 
-        let played = &sequence.steps[..sequence.steps.len().min(failure.step + 1)];
         let on_bus =
-            suspects == 0 && failure.panels.is_none() && matches!(played.last(), Some(Step::Transfer(_)));
+            suspects == 0 && fault.panels.is_none() && matches!(played.last(), Some(Step::Transfer(_)));
         let spare = if on_bus { 0 } else { 4_usize.saturating_sub(suspects.count_ones() as usize) };
         let pins = suspects | first(signals.pinout.bonded() & !suspects, spare);
 
@@ -73,14 +68,14 @@ impl Focus {
         let symbols = events
             .iter()
             .rev()
-            .filter(|(time, event)| *time <= failure.time && matches!(event, Event::Bus { .. }));
-        let back = symbols.take(6).map(|(time, _)| failure.time - time).filter(|&back| back < FRAMES).last();
-        let span = match failure.symptom {
+            .filter(|(time, event)| *time <= fault.time && matches!(event, Event::Bus { .. }));
+        let back = symbols.take(6).map(|(time, _)| fault.time - time).filter(|&back| back < FRAMES).last();
+        let span = match fault.rule {
             _ if on_bus => back.unwrap_or(0).max(20 * US) * 21 / 20,
             Rule::EXACT_PINS => SLOTS,
             Rule::BLINK_RATE | Rule::BLINK_DUTY | Rule::BLINK_OFF | Rule::RESET_BLINK => BLINK,
             _ => FRAMES,
         };
-        Self { suspects, pins, keys, on_bus, span: span.min(failure.time).max(US) }
+        Self { suspects, pins, keys, on_bus, span: span.min(fault.time).max(US) }
     }
 }

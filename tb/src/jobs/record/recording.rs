@@ -7,6 +7,7 @@ use std::path::Path;
 
 use ht16_base::time::{NS, Ps, US};
 use ht16_base::{Error, files};
+use ht16_scoreboard::Fault;
 use ht16_sim::Design;
 use ht16_stimulus::sequence::Sequence;
 
@@ -83,7 +84,11 @@ impl<'a> Recording<'a> {
     }
 
     fn focus(&self) -> Focus {
-        Focus::new(&self.signals, self.sequence, &self.failure, &self.events)
+        let Failure { symptom, time, step, subject, expected, seen, panels, .. } = &self.failure;
+        let mut fault = Fault::new(*symptom, *time, subject, expected, seen);
+        fault.panels.clone_from(panels);
+        let steps = &self.sequence.steps;
+        Focus::new(&self.signals, &steps[..steps.len().min(step + 1)], &fault, &self.events)
     }
 
     pub fn waveform(&self) -> Waveform {

@@ -6,6 +6,7 @@ use ht16_base::time::Ps;
 
 use crate::env::{Decoded, Observer, Sample};
 
+#[derive(Clone)]
 pub(super) enum Event {
     Sample(Box<Sample>),
     /// It begins at the event's time, and ends at `until`.
