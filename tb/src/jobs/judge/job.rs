@@ -30,15 +30,27 @@ pub(crate) fn judge(request: &Request) -> Result<Outcome, Error> {
         premises.config.omits.pulled &= !judged.floated;
         judged = Pass::new(source, &premises, &pinout).run()?;
     }
-    let (premises, mut judged) = choices::best_fit(source, premises, judged)?;
-    let reading = choices::other_reading(source, &premises, &judged)?;
-    let mut pass = Pass::new(source, &premises, &pinout);
-    let keys = pass.key_source();
-    if !judged.failures.is_empty() {
-        // Keeping the latest signals takes time, which only a failure is worth.
-        pass.recent = Some(Recent::default());
-        judged = pass.run()?;
+    let mut waived = Vec::new();
+    loop {
+        (premises, judged) = choices::best_fit(source, premises, judged)?;
+        if !judged.failures.is_empty() {
+            // Keeping the latest signals takes time, which only a failure is worth.
+            let mut pass = Pass::new(source, &premises, &pinout);
+            pass.recent = Some(Recent::default());
+            judged = pass.run()?;
+        }
+        let newly: Vec<_> =
+            judged.failures.extract_if(.., |found| request.waives(found.fault.rule)).collect();
+        if newly.is_empty() {
+            break;
+        }
+        premises.known.extend(newly.iter().map(|found| found.fault.rule));
+        waived.extend(newly);
+        judged = Pass::new(source, &premises, &pinout).run()?;
     }
+    let reading = choices::other_reading(source, &premises, &judged)?;
+    let keys = Pass::new(source, &premises, &pinout).key_source();
+    judged.failures.append(&mut waived);
 
     let mut target = graded(source, &scope.path, &mut judged);
     target.remarks = remarks::remarks(source, &premises, keys, &judged);
@@ -95,7 +107,7 @@ fn describe(source: Source, premises: &Premises, found: &Found, reading: Option<
     }
     let mut hints = Vec::new();
     hints.extend(found.place.iter().map(|(case, line)| format!("the player was at cases/{case}.seq:{line}")));
-    if found.is_waived && !request.waivers().iter().any(|waiver| waiver.matches(rule.0)) {
+    if found.is_waived && !request.waives(rule) {
         failure.requirement = found.suspect.to_string();
     } else if found.suspect != rule {
         hints.push(format!("the traffic before it also relies on {}, which may be the cause", found.suspect));

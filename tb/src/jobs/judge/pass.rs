@@ -61,8 +61,8 @@ pub(super) struct Found {
 pub(super) struct Judged {
     pub coverage: FunctionalCoverage,
     pub failures: Vec<Found>,
-    /// The lives that failed, and the addresses that the DUT acknowledged.
     pub failed_lives: u64,
+    /// How often the DUT acknowledged an address.
     pub transfers: u64,
     /// The first thing that the controller did wrong, and how many it did.
     pub blocked: Option<(Ps, String, u64)>,
@@ -119,7 +119,7 @@ impl<'a> Pass<'a> {
             next: Some(premises.start),
             job_pins: (0, 0),
             last: Probed::default(),
-            results: Results::default(),
+            results: Results { coverage: FunctionalCoverage::knowing(&premises.known), ..Results::default() },
             unjudged: if is_coarse { Unjudged::One(Rule::BUS_TAA) } else { Unjudged::Nothing },
             recent: None,
             judged: Judged::default(),
@@ -267,25 +267,20 @@ impl<'a> Pass<'a> {
                 Finding::Blocked(why) => self.judged.blocked.get_or_insert((self.last.time, why, 0)).2 += 1,
                 Finding::Fault(fault) if self.unjudged == Unjudged::One(fault.rule) => {}
                 Finding::Fault(_) if self.unjudged == Unjudged::All => {}
+                Finding::Fault(fault) if self.premises.known.contains(&fault.rule) => {}
                 Finding::Fault(fault) => self.fail(fault),
             }
         }
     }
 
-    /// What follows a fault would only echo it, so the rest of the life is passed over, unless the check is waived.
+    /// What follows a fault would only echo it, so the rest of the life is passed over.
     fn fail(&mut self, fault: Box<Fault>) {
         let Some(life) = &self.life else { return };
-        let waivers = self.source.request.waivers();
-        let waived = |rule: Rule| waivers.iter().any(|waiver| waiver.matches(rule.0));
         let (began, suspect) =
             (life.began, self.results.coverage.blame(self.premises.config.chip, fault.rule));
         let breach = life.gross_breach.filter(|_| fault.rule.0.starts_with("bus."));
-        let is_waived = waived(fault.rule) || waived(suspect);
-        if !waived(fault.rule) {
-            self.pass_over_life();
-        } else if !self.results.coverage.known.contains(&fault.rule) {
-            self.results.coverage.known.push(fault.rule);
-        }
+        let is_waived = [fault.rule, suspect].into_iter().any(|rule| self.source.request.waives(rule));
+        self.pass_over_life();
         if let Some(breach) = breach {
             self.judged.outrun.get_or_insert((fault.time, breach.to_string()));
             return;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ht16_base::time::Ps;
-use ht16_models::description::Config;
+use ht16_models::description::{Config, Rule};
 use ht16_sim::{Manifest, Waiver};
 use ht16_stimulus::sequence::Sequence;
 use ht16_waves::Waveform;
@@ -43,6 +43,10 @@ impl Request<'_> {
     pub(super) fn waivers(&self) -> &[Waiver] {
         self.manifest.map_or(&[], Manifest::waivers)
     }
+
+    pub(super) fn waives(&self, rule: Rule) -> bool {
+        self.waivers().iter().any(|waiver| waiver.matches(rule.0))
+    }
 }
 
 /// What a bench would know of its DUT, and a dump has to be searched for.
@@ -57,6 +61,8 @@ pub(super) struct Premises {
     pub begin: Ps,
     /// A tick of the DUT's oscillator in picoseconds, if a frame could be measured.
     pub tick: Option<f64>,
+    /// The checks that have failed under a waiver. Judging goes on past them.
+    pub known: Vec<Rule>,
     /// What a sequence did to the board.
     pub script: Option<Script>,
 }

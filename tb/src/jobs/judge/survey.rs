@@ -44,6 +44,7 @@ pub(super) fn survey(source: Source) -> Result<Premises, Error> {
             false => opening.first_start.unwrap_or(0).saturating_sub(RESET_TIME),
         },
         tick: None,
+        known: Vec::new(),
         script: request.sequence.map(place).transpose()?,
     };
     if premises.config.omits.pins != request.config.omits.pins | whole.bonded() {

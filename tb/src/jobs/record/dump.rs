@@ -120,6 +120,6 @@ impl<'a> Dump<'a> {
 }
 
 /// `KS0_K1` for `KS0/K1`: some viewers take a slash for a scope.
-pub(super) fn key_name(name: &str) -> String {
+pub(crate) fn key_name(name: &str) -> String {
     name.replace('/', "_")
 }

@@ -16,5 +16,8 @@ mod transfers;
 mod waveform;
 mod wires;
 
+pub(crate) use dump::key_name;
 pub(crate) use files::{record_failure, record_run};
 pub(crate) use recent::{Excerpt, Recent};
+pub(crate) use transfers::symbol;
+pub(crate) use wires::{UNIT, Wires};

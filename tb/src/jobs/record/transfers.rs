@@ -16,7 +16,7 @@ const TRANSFERS: usize = 16;
 const SYMBOLS_AT_EACH_END: usize = 20;
 
 /// As `decode` prints it: `S`, `70W A`, `E3 A`, `P`.
-pub(super) fn symbol(what: Decoded) -> String {
+pub(crate) fn symbol(what: Decoded) -> String {
     match what {
         Decoded::Start => "S".to_owned(),
         Decoded::RepeatedStart => "Sr".to_owned(),

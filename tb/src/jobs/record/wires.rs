@@ -11,18 +11,18 @@ use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType};
 /// The version of our use of the format: the names of scopes and signals.
 const FORMAT: u32 = 1;
 /// The usual unit of time. It shows a 50 ns spike, and sigrok makes a sample of every unit.
-pub(super) const UNIT: Ps = 10 * NS;
+pub(crate) const UNIT: Ps = 10 * NS;
 /// The file goes on this long after the end, so that viewers and decoders show the last event.
 const TAIL: Ps = 10 * US;
 
 /// The bits of one signal, highest first.
 #[derive(Clone, Copy)]
-pub(super) struct Wire {
+pub(crate) struct Wire {
     first: usize,
     width: usize,
 }
 
-pub(super) struct Wires<'a> {
+pub(crate) struct Wires<'a> {
     vcd: vcd::Writer<&'a mut dyn Write>,
     /// Each bit's code, and its value once one has been written.
     bits: Vec<(IdCode, Option<Value>)>,
