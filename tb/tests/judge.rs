@@ -76,7 +76,7 @@ fn a_plain_verilog_testbench_needs_only_the_manifest() {
 
 #[rstest]
 #[case::dimming(("led_scan.v", "step[5:2] <= shown_dimming", "step[5:2] < shown_dimming"), "error[dimming.steps]")]
-#[case::key_on_the_wrong_line(("led_keys.v", "~row_drive) >> STRAPS", "~row_drive) >> 2"), "error[key.")]
+#[case::key_on_the_wrong_line(("led_keys.v", "{3{lines}} & scanned", "{3{lines << 1}} & scanned"), "error[key.")]
 #[case::x_from_written_ram(("led_scan.v", "<= shown_ram[16*slot[2:0]+:16]", "<= shown_ram[16*slot[2:0]+:16] ^ 16'bx0"), "pin ROW1")]
 #[case::late_acknowledge(("led_driver.v", "assign io_sda = ", "assign #1000 io_sda = "), "error[bus.taa]")]
 fn a_bug_shows_in_a_plain_dump(#[case] bug: Bug, #[case] message: &str) {

@@ -178,12 +178,10 @@ fn the_portable_set_fails_a_com_that_pulses_with_the_display_off() {
     if have("iverilog") {
         let exported = Exported::new("ht16k33a --portable", "chip ht16k33a\nwrite 21\nsettle\n");
         exported.play(&[]).ends(0, "PASS");
-        // COM2 is pulled low for as long as COM1 scans its keys.
-        exported.edit(
-            "clone/adapter.v",
-            "assign com_oe = ",
-            "assign com_oe = {5'd0, com_o[1] & ~com_o[2], 2'd0} | ",
-        );
+        // From 20 ms on, COM2's pulse in the key scan is low.
+        let bug =
+            "reg late = 0;\ninitial #(64'd20_000_000_000) late = 1;\nassign com_o = ~{5'd0, late, 2'd0} & ";
+        exported.edit("clone/adapter.v", "assign com_o = ", bug);
         exported.play(&[]).ends(1, "COM2 is low with the display off");
     }
 }

@@ -16,6 +16,9 @@ use crate::outcome::{FailureOutcome, Job, Outcome, RequirementOutcome, TargetOut
 /// What cannot be seen on the SDA line alone.
 const NEEDS_PULL: [Rule; 2] = [Rule::BUS_RELEASE, Rule::BUS_NACK];
 
+/// The requirements on traffic so rare that it is worth a hint, though a dump cannot be shrunk to prove it the cause.
+const RARE_TRAFFIC: [Rule; 3] = [Rule::BUS_SPIKE, Rule::BUS_STOP, Rule::BUS_ABORT];
+
 /// Judges a dump. A dump in which the chip is never spoken to, and nothing fails, has the verdict `Empty`.
 pub(crate) fn judge(request: &Request) -> Result<Outcome, Error> {
     let scope = Scope::find(request)?;
@@ -109,13 +112,13 @@ fn describe(source: Source, premises: &Premises, found: &Found, reading: Option<
     hints.extend(found.place.iter().map(|(case, line)| format!("the player was at cases/{case}.seq:{line}")));
     if found.is_waived && !request.waives(rule) {
         failure.requirement = found.suspect.to_string();
-    } else if found.suspect != rule {
+    } else if found.suspect != rule && RARE_TRAFFIC.contains(&found.suspect) {
         hints.push(format!("the traffic before it also relies on {}, which may be the cause", found.suspect));
     }
     hints.extend(reading.map(|reading| format!("the dump passes under the other reading, {reading}")));
-    let is_about_bus = rule.0.starts_with("bus.");
+    let is_about_scan = found.fault.subject.contains("COM");
     let omits = premises.config.omits;
-    if !is_about_bus && !omits.high_z && omits.pulled & common_pins(&premises.config.pinout()) != 0 {
+    if is_about_scan && !omits.high_z && omits.pulled & common_pins(&premises.config.pinout()) != 0 {
         hints.push(
             "a COM that never shows z must be pulled up, or it looks selected whenever it floats".to_owned(),
         );

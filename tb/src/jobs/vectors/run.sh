@@ -29,7 +29,10 @@ ghdl_with() {
 compile_vhdl() {
   standard=$1
   # shellcheck disable=SC2046
-  ghdl_with -i $(cat vhdl-sources.f) && ghdl_with -m -o "$work/player" ht16_player
+  ghdl_with -i $(cat vhdl-sources.f) || return 1
+  # Only GHDL's compiling back ends leave a program.
+  if ghdl --version | grep -q 'mcode\|JIT'; then set --; else set -- -o "$work/player"; fi
+  ghdl_with -m "$@" ht16_player
 }
 
 compile() {
@@ -60,7 +63,6 @@ play_vhdl() {
     esac
   done
   set -- "$@" --ieee-asserts=disable
-  # Only GHDL's compiling back ends leave a program.
   if [ -x "$work/player" ]; then "$work/player" "$@"; else ghdl_with -r ht16_player "$@"; fi
 }
 

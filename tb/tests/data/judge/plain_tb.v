@@ -15,7 +15,7 @@ module tb;
     #8200;
   end
 
-  led_driver #(.CLK_HZ(1_000_000)) dut (
+  led_driver #(.CLK_HZ(4_000_000), .OSC_HZ(250_000)) dut (
       .i_clk(clk), .i_rst(rst), .i_scl(scl), .io_sda(sda), .io_com(com), .io_row(row));
 
   task clock(input level);
