@@ -170,7 +170,7 @@ fn a_vhdl_testbench_needs_only_the_manifest() {
     };
     judge("vcd", 32_768).ends(0, "write wrap was found to be 0a");
     assert_eq!([status(&scratch, "key.press"), status(&scratch, "map.20x4")], ["passed"; 2]);
-    judge("fst", 65_536).ends(1, "error[frame.rate]");
+    judge("fst", 21_845).ends(1, "error[frame.rate]");
 }
 
 const TOUR: &str = "chip ht16k33a\nwrite 21\nwrite 00 01 00*15\nwrite 81\nwait 20ms\npress KS0/K2\nwait 5frames\n\

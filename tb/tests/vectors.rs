@@ -234,6 +234,32 @@ fn the_vhdl_player_runs_a_clone_as_it_was_written() {
 }
 
 #[test]
+fn a_vhdl_clone_that_cannot_be_synthesized_and_has_no_reset_is_still_played() {
+    if !have("ghdl") {
+        return;
+    }
+    let scratch = Scratch::new();
+    let ports = "clk, scl : in std_logic; sda : inout std_logic; com : out std_logic_vector(0 to 7)";
+    // It acknowledges the first address of its life, by the controller's time.
+    let body = "com <= \"ZZZZ1111\"; process begin sda <= 'Z'; wait until sda = '0';
+        for bit in 0 to 8 loop wait until scl = '0'; end loop;
+        wait for 200 ns; sda <= '0'; wait until scl = '0'; wait for 200 ns; sda <= 'Z'; wait; end process;";
+    let entity = format!("entity chip is port ({ports}); end;\narchitecture a of chip is begin {body} end;");
+    scratch.write("chip.vhd", &format!("library ieee; use ieee.std_logic_1164.all;\n{entity}\n"));
+    let manifest = "chip = 'ht16k33a'\ntop = 'chip'\nsources = ['chip.vhd']\nclock_hz = 4_000_000\n";
+    scratch.write("chip.toml", &format!("{manifest}omits = ['reset', 'ROW0-ROW15']\n"));
+    ["a.seq", "b.seq"].iter().for_each(|name| scratch.write(name, "chip ht16k33a\nwrite\nwait 1ms\n"));
+    let ran = scratch.run("vectors chip.toml --seq a.seq --seq b.seq --out 'my out'");
+    assert!(ran.status == 0 && ran.err.contains("only the VHDL player"), "{}", ran.err);
+
+    let exported = Exported(scratch);
+    exported.play(&["+record=pins.vcd"]).ends(0, "ok      b");
+    exported.0.run("judge 'my out/pins.vcd' --clone chip.toml").ends(0, "PASSED");
+    exported.edit("vhdl/chip.vhd", "ZZZZ1111", "ZZZ11111");
+    exported.play(&[]).ends(1, "COM4");
+}
+
+#[test]
 fn an_export_that_is_moved_away_from_its_sources_passes_in_both_simulators() {
     if !have("iverilog") {
         return;

@@ -1,13 +1,16 @@
 //! A clone in a form that other simulators can compile.
 
 use ht16_base::Error;
-use verilated_sys::Source;
+use verilated_sys::{Source, Spec};
 
 use super::adapter::Adapter;
+use super::clocks::Clocks;
 use super::companions::Companions;
 use super::manifest::Manifest;
+use super::matcher::{self, Purpose};
 use super::sources::Sources;
 use super::survey::Survey;
+use super::wiring::Wiring;
 use super::wrapper::Host;
 use super::{tools, vhdl, wrapper};
 
@@ -30,6 +33,8 @@ pub struct Export {
     pub adapter: String,
     /// The clone as it was written, if it is all VHDL.
     pub vhdl: Option<VhdlExport>,
+    /// Why there is no Verilog of a VHDL clone, if there is none.
+    pub untranslated: Option<Error>,
     /// The rate of the adapter's `clk`, from which it derives any other clock.
     pub clock_hz: u32,
     pub has_osc_en: bool,
@@ -53,34 +58,58 @@ impl Export {
 
     /// Needs no Verilator, but has it check the ports if it is there. No C++ is compiled.
     pub fn of(manifest: &Manifest, defines: &[String]) -> Result<Self, Error> {
-        let sources = Sources::read(manifest, defines)?;
+        let sources = match Sources::read(manifest, defines) {
+            Ok(sources) => sources,
+            Err(why) => return Self::untranslated(manifest, defines, why),
+        };
         let survey = Survey::new(manifest, &sources);
         let Adapter { spec, wrapper, wiring, clock_hz, .. } = match tools::builder() {
             Ok(_) => Adapter::new(manifest, &sources, &survey, Host::Other)?,
             Err(_) => Adapter::presumed(manifest, &sources, &survey)?,
         };
-        let found = Companions::find(&spec, &sources.vhdl)?;
+        Self::copy(manifest, (&spec, &wrapper), (&sources.vhdl, &sources.defines), &wiring, clock_hz)
+    }
+
+    /// A VHDL simulator needs no translation, so a clone that is all VHDL is exported even if that has failed.
+    fn untranslated(manifest: &Manifest, defines: &[String], why: Error) -> Result<Self, Error> {
+        let (spec, sources) = Sources::gather(manifest, defines)?;
+        let design = vhdl::declared_ports(manifest, &sources).filter(|_| spec.files().next().is_none());
+        let Some(design) = design else { return Err(why) };
+        let wiring = matcher::resolve(manifest, design, Purpose::Simulate { has_oscillator: false })?;
+        let clock_hz = Clocks::plan(manifest, &wiring, &[])?.base_hz;
+        let export = Self::copy(manifest, (&spec, ""), (&sources, &spec.defines), &wiring, clock_hz)?;
+        if export.vhdl.is_none() { Err(why) } else { Ok(Self { untranslated: Some(why), ..export }) }
+    }
+
+    fn copy(
+        manifest: &Manifest,
+        (spec, wrapper): (&Spec, &str),
+        (vhdl, generics): (&[Source], &[String]),
+        wiring: &Wiring,
+        clock_hz: u32,
+    ) -> Result<Self, Error> {
+        let found = Companions::find(spec, vhdl)?;
         let copies = |files: &[Source]| -> Vec<Source> {
             files.iter().map(|file| Source { text: found.redirected(&file.text), ..file.clone() }).collect()
         };
-        let line = |text: &String| String::from_utf8_lossy(&found.redirected(text.as_bytes())).into_owned();
+        let line = |text: &str| String::from_utf8_lossy(&found.redirected(text.as_bytes())).into_owned();
 
         let has_osc_en = wiring.has("osc_en");
         // The VHDL adapter does not stretch `osc_en` for a `clk` that is slower than the player's.
         let is_in_step = !has_osc_en || manifest.required_clock_hz().is_ok_and(|hertz| hertz == clock_hz);
         let is_all_vhdl = spec.files().all(|source| source.generated);
         let vhdl_adapter = (is_all_vhdl && is_in_step)
-            .then(|| vhdl::adapter(manifest, (&sources.vhdl, &sources.defines), &wiring, clock_hz))
+            .then(|| vhdl::adapter(manifest, (vhdl, generics), wiring, clock_hz))
             .flatten();
         Ok(Self {
             sources: copies(&spec.sources),
             libraries: [copies(&spec.libraries), copies(&found.modules)].concat(),
             includes: copies(&found.includes),
             data: found.data.clone(),
-            defines: spec.defines.iter().map(line).collect(),
-            adapter: line(&wrapper),
-            vhdl: vhdl_adapter
-                .map(|text| VhdlExport { sources: copies(&sources.vhdl), adapter: line(&text) }),
+            defines: spec.defines.iter().map(|define| line(define)).collect(),
+            adapter: line(wrapper),
+            vhdl: vhdl_adapter.map(|text| VhdlExport { sources: copies(vhdl), adapter: line(&text) }),
+            untranslated: None,
             clock_hz,
             has_osc_en,
             has_reset: wiring.has("rst_n"),

@@ -75,6 +75,9 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
     for (name, why) in &summary.shortened {
         eprintln!("warning: {name}: {why}");
     }
+    if let Some(why) = &summary.untranslated {
+        eprintln!("warning: there is only the VHDL player, since the clone cannot be made Verilog: {why}");
+    }
     files::print(format_args!(
         "{}: the {} set for {}, {} {}, {:.2} s of simulated time\n",
         out.display(),

@@ -6,13 +6,16 @@
 use std::fmt::Write;
 
 use ht16_models::description::{Port, PortRole};
-use verilated_sys::Direction::{Inout, Input};
+use verilated_sys::Direction::{Inout, Input, Output};
 use verilated_sys::Source;
 
 use super::syntax::{self, Entity, Interface};
 use super::translate;
-use crate::design_port::{Bit, DesignPort};
+use crate::design_port::{Bit, DesignPort, PortList};
+use crate::expression::Part;
 use crate::manifest::Manifest;
+use crate::signals;
+use crate::tokens::{self, Token};
 use crate::wiring::{Hold, Wiring};
 
 const TEMPLATE: &str = include_str!("adapter.vhd");
@@ -65,6 +68,56 @@ pub(crate) fn adapter(
             .replace("-- @CONTEXT@\n", &entity.context)
             .replace("  -- @BODY@\n", &instance),
     )
+}
+
+/// The ports of the top entity as its text declares them. A width that plain numbers do not give is taken to be the
+/// standard one; the simulator reports any that is not.
+pub(crate) fn declared_ports(manifest: &Manifest, sources: &[Source]) -> Option<PortList> {
+    let top = &manifest.top.value;
+    let (source, entity) = sources.iter().find_map(|source| {
+        Some((
+            source,
+            syntax::entities(&source.text).into_iter().find(|found| found.name.eq_ignore_ascii_case(top))?,
+        ))
+    })?;
+    let tokens = tokens::vhdl(&source.text);
+    let start = syntax::entity_starts(&tokens).find(|&at| tokens[at + 1].is(top))?;
+    let items = syntax::list_after(&tokens[start..], "port");
+    let literal_range = |name: &str| {
+        let names =
+            |item: &&&[Token]| item.iter().take_while(|token| !token.is(":")).any(|token| token.is(name));
+        items.iter().find(names)?.windows(5).find_map(|range| {
+            let is_range = range[0].is("(") && range[2].is_any(&["to", "downto"]) && range[4].is(")");
+            let [left, right] =
+                [range[1], range[3]].map(|index| index.text.parse::<u16>().ok().map(i64::from));
+            left.zip(right).filter(|_| is_range)
+        })
+    };
+    let signals = signals::mappable(manifest.config(), manifest.role());
+    let standard_width = |name: &str| {
+        let is_it =
+            |part: &Part| matches!(part, Part::Bits { select, .. } if select.port.eq_ignore_ascii_case(name));
+        let mapping = manifest.ports.iter().find(|entry| entry.value.parts.iter().any(is_it));
+        let name = mapping.map_or(name, |entry| entry.value.signal);
+        signals.iter().find(|signal| signal.name.eq_ignore_ascii_case(name)).map_or(1, |signal| signal.width)
+    };
+    let port = |formal: &Interface| {
+        let indices = literal_range(&formal.name).unwrap_or((i64::from(standard_width(&formal.name)) - 1, 0));
+        let direction = match formal.mode.as_str() {
+            "in" => Input,
+            "inout" => Inout,
+            _ => Output,
+        };
+        DesignPort {
+            indices,
+            ..DesignPort::new(&formal.name, Some(direction), indices.0.abs_diff(indices.1) as u32 + 1)
+        }
+    };
+    Some(PortList {
+        top: entity.name.clone(),
+        ports: entity.ports.iter().map(port).collect(),
+        any_case: true,
+    })
 }
 
 fn generic_map(entity: &Entity, generics: &[(String, String)]) -> String {

@@ -27,5 +27,5 @@ mod syntax;
 mod translate;
 mod zeroed;
 
-pub(crate) use adapter::adapter;
+pub(crate) use adapter::{adapter, declared_ports};
 pub(crate) use translate::Translation;

@@ -74,6 +74,8 @@ pub(super) struct Judged {
     pub keys_lost_at: Option<Ps>,
     /// How much longer the dump would have to be for its last transfer to be judged at the pins.
     pub too_short_by: Ps,
+    /// Whether any life began with the chip in an unknown state.
+    pub began_running: bool,
     /// Whether a vector player was stopped before its end.
     pub is_unfinished: bool,
 }
@@ -161,6 +163,7 @@ impl<'a> Pass<'a> {
         if probed.in_reset == Some(false) && now >= self.premises.begin {
             self.judged.floated |= probed.high_z;
             if let Some(start) = self.next.filter(|_| self.life.is_none()) {
+                self.judged.began_running |= start == Start::Running;
                 self.life = Some(Life::begin(&self.setup(), start, probed, &mut self.results));
             }
         }

@@ -5,7 +5,7 @@ use ht16_models::description::{Config, OptionKind};
 
 use super::board::KeySource;
 use super::pass::{Judged, Source};
-use super::request::{Premises, Start};
+use super::request::Premises;
 
 /// A capture that is sampled more slowly than this cannot time a dimming step or a key pulse well.
 const COARSE: i64 = 2 * US as i64;
@@ -44,7 +44,7 @@ pub(super) fn remarks(source: Source, premises: &Premises, keys: KeySource, judg
         format!("the chip was taken to be at address {:02x}", premises.address),
     );
     add(
-        premises.start == Start::Running && !shown.reset,
+        judged.began_running,
         "the chip was taken to be running already, so its pins count only once every setting has been written; \
          see --start"
             .to_owned(),

@@ -13,5 +13,3 @@ mod setup;
 
 pub(crate) use play::{Replay, replay};
 pub(crate) use setup::{Setup, Start, check_address};
-
-pub(crate) use crate::jobs::warnings::Reference as Follower;

@@ -79,12 +79,6 @@ impl Setup {
     }
 }
 
-impl Reference {
-    pub fn new(setup: &Setup, start: Start) -> Self {
-        setup.reference(start, setup.config.chip.address)
-    }
-}
-
 pub(super) fn segments(transfers: &[Transfer]) -> impl Iterator<Item = &Segment> {
     transfers.iter().flat_map(|transfer| &transfer.segments)
 }

@@ -21,6 +21,8 @@ pub(crate) struct Summary {
     pub duration: Ps,
     /// For each case that ends before its sequence does: its name, the step that it leaves out first, and why.
     pub shortened: Vec<(String, String)>,
+    /// Why it has only the VHDL player, if that is so.
+    pub untranslated: Option<Error>,
     /// The commands that make a whole check of it, to be run in its folder.
     pub commands: [String; 2],
 }
@@ -78,6 +80,7 @@ pub(crate) fn export(
         }));
     }
     summary.commands = project::write(&setup, manifest, &clone, &entries, &mut folder)?;
+    summary.untranslated = clone.untranslated;
     folder.finish(json!({
         "chip": config.to_string(),
         "set": set.name(),

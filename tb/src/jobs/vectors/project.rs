@@ -25,20 +25,9 @@ pub(super) fn write(
     cases: &[Entry],
     folder: &mut Folder,
 ) -> Result<[String; 2], Error> {
-    // The player is first, so that a file with no `timescale takes its one.
-    let mut list = List::new(folder, "clone");
-    list.add("player.v", verilog_player::text(setup, cases).as_bytes())?;
-    if !clone.defines.is_empty() {
-        let define = |define: &String| format!("`define {}\n", define.replacen('=', " ", 1));
-        list.add("clone/defines.v", clone.defines.iter().map(define).collect::<String>().as_bytes())?;
+    if clone.untranslated.is_none() {
+        write_verilog(setup, clone, cases, folder)?;
     }
-    list.add("clone/adapter.v", clone.adapter.as_bytes())?;
-    list.copy(&clone.sources, "")?;
-    list.copy(&clone.libraries, "-v ")?;
-    if !clone.includes.is_empty() {
-        list.text.insert_str(0, "+incdir+clone/include\n");
-    }
-    list.save("sources.f")?;
     let includes = clone.includes.iter().map(|file| ("clone/include/", file));
     for (place, file) in includes.chain(clone.data.iter().map(|file| ("", file))) {
         folder.add(&format!("{place}{}", file.path.display()), |out| out.write_all(&file.text))?;
@@ -68,6 +57,23 @@ pub(super) fn write(
     let readme = README.replace("@TITLE@", &setup.title()).replace("@COMMANDS@", &commands.join("\n"));
     folder.add("README.md", |out| out.write_all(readme.as_bytes()))?;
     Ok(commands)
+}
+
+fn write_verilog(setup: &Setup, clone: &Export, cases: &[Entry], folder: &mut Folder) -> Result<(), Error> {
+    // The player is first, so that a file with no `timescale takes its one.
+    let mut list = List::new(folder, "clone");
+    list.add("player.v", verilog_player::text(setup, cases).as_bytes())?;
+    if !clone.defines.is_empty() {
+        let define = |define: &String| format!("`define {}\n", define.replacen('=', " ", 1));
+        list.add("clone/defines.v", clone.defines.iter().map(define).collect::<String>().as_bytes())?;
+    }
+    list.add("clone/adapter.v", clone.adapter.as_bytes())?;
+    list.copy(&clone.sources, "")?;
+    list.copy(&clone.libraries, "-v ")?;
+    if !clone.includes.is_empty() {
+        list.text.insert_str(0, "+incdir+clone/include\n");
+    }
+    list.save("sources.f")
 }
 
 /// A user's manifest goes with the export, for its readings, omissions and waivers.

@@ -12,6 +12,7 @@ cd "$(dirname "$0")"
 runs=@RUNS@
 
 simulator=icarus
+[ -f sources.f ] || simulator=ghdl
 case "${1:-+}" in
   +*) ;;
   *) simulator=$1; shift ;;

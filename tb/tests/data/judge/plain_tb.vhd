@@ -16,11 +16,11 @@ architecture plain of tb is
 begin
   process
   begin
-    for edge in 1 to 16 loop
+    for edge in 1 to 32 loop
       wait for 50 ns;
       clk <= not clk;
     end loop;
-    wait for 7200 ns;
+    wait for 6400 ns;
     if not running then wait; end if;
   end process;
 
@@ -29,7 +29,7 @@ begin
   sda_in <= to_x01(sda);
 
   dut : entity work.panel
-    generic map (CLK_HZ => 1_048_576, OSC_HZ => OSC_HZ)
+    generic map (CLK_HZ => 2_097_152, OSC_HZ => OSC_HZ)
     port map (clk => clk, rst_n => reset_n, scl_i => scl_in, sda_i => sda_in, sda_oe => pull, seg_i => keys);
 
   process
