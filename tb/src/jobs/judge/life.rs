@@ -181,7 +181,6 @@ impl<'a> Life<'a> {
         while let Err(finding) = self.scoreboard.follow_bus(now, &mut results.coverage) {
             results.findings.push(finding);
         }
-        self.scoreboard.take_advice().for_each(drop);
         for (time, event) in self.scoreboard.take_decoded() {
             match event {
                 BusEvent::Start { repeated } => {
