@@ -16,6 +16,9 @@ const MARK: &str = "ht16_generics";
 /// For each generic, nothing or its value as Verilog prints it.
 pub(super) type Setting = Vec<Option<String>>;
 
+/// A setting, and the name and netlist of its translation.
+pub(super) type Variant = (Setting, String, Netlist);
+
 pub(super) struct Shell<'a> {
     pub(super) entity: &'a Entity,
     pub(super) name: String,
@@ -54,7 +57,7 @@ impl<'a> Shell<'a> {
 
     /// A shell that has each instance's parameters printed at elaboration.
     /// Within it stand the translations so far, since they may lead to further instances.
-    pub(super) fn reporter(&self, variants: &[(Setting, String, Netlist)]) -> String {
+    pub(super) fn reporter(&self, variants: &[Variant]) -> String {
         let generics = &self.entity.generics;
         let ports: String =
             self.entity.ports.iter().map(|port| format!("  input {};\n", self.spelt(port))).collect();
@@ -93,8 +96,8 @@ impl<'a> Shell<'a> {
         converted.collect()
     }
 
-    /// The shell around translations, each with its setting and the name of its module.
-    pub(super) fn chooser(&self, variants: &[(Setting, String, Netlist)]) -> String {
+    /// The shell around the translations.
+    pub(super) fn chooser(&self, variants: &[Variant]) -> String {
         let condition = |setting: &Setting| {
             let test = |(generic, value): (&Interface, &Option<String>)| {
                 let literal = value.as_ref().map_or(UNSET.into(), |value| match format_of(generic) {
@@ -113,7 +116,7 @@ impl<'a> Shell<'a> {
         for port in &self.entity.ports {
             let first = variants.iter().find_map(|(_, _, netlist)| find(netlist, port));
             let direction = first.map_or(Direction::Input, |found| found.direction);
-            let width = |(setting, _, netlist): &(Setting, String, Netlist)| {
+            let width = |(setting, _, netlist): &Variant| {
                 format!(
                     "{} ? {} : ",
                     condition(setting),

@@ -10,7 +10,7 @@ use super::files::{Files, Reader};
 use super::ghdl::{Ghdl, STANDARDS};
 use super::netlist::Netlist;
 use super::recorder::Layout;
-use super::shell::{Setting, Shell};
+use super::shell::{Setting, Shell, Variant};
 use super::spelling::Spelling;
 use super::{drivers, module};
 use crate::cells::{self, Stage};
@@ -115,8 +115,7 @@ impl<'a> Translator<'a> {
     /// An entity may use Verilog that uses another entity, so this goes on until no new setting turns up.
     fn add_entities_in_verilog(&mut self, files: &'a Files, spec: &mut Spec) -> Result<(), Error> {
         let shells = files.entities.iter().filter_map(|entity| Shell::new(entity, &self.spelling));
-        let mut shells: Vec<(Shell, Vec<(Setting, String, Netlist)>)> =
-            shells.map(|shell| (shell, Vec::new())).collect();
+        let mut shells: Vec<(Shell, Vec<Variant>)> = shells.map(|shell| (shell, Vec::new())).collect();
         let shell_source =
             |shell: &Shell, text: String| Source::generated(format!("{}_shell.sv", shell.name), text);
         loop {
