@@ -3,6 +3,7 @@
 mod bench;
 mod calibrate;
 mod environment;
+mod phase;
 mod played;
 mod sequencer;
 mod wiring;

@@ -8,7 +8,6 @@ use ht16_models::description::{Config, Job, OptionKind, Pinout, Rule};
 use ht16_models::predictor::RESET_TIME;
 use ht16_models::state::{Picture, PinState, ones};
 use ht16_scoreboard::{Fault, Finding, FunctionalCoverage, Panel, ack_word};
-use ht16_stimulus::plan::Clocking;
 use ht16_stimulus::sequence::{Fill, Sequence, Step};
 
 use super::bench::{Bench, Play, Rate};
@@ -16,11 +15,6 @@ use super::environment::{EnvState, Environment};
 use super::played::{Failure, Observer, Played, PlayedStep};
 
 impl Bench {
-    /// The DUT's timing, for the plan to aim at its scan.
-    pub fn clocking(&self) -> Clocking {
-        Clocking { clock: self.clock.period, tick: self.tick }
-    }
-
     /// Plays a sequence from power-on. The package and readings are the sequence's; the open choices are the clone's.
     pub fn play(&self, sequence: &Sequence, play: &Play, observer: Option<&mut dyn Observer>) -> Played {
         let sequence = &*match sequence.narrowed_to(&self.config) {

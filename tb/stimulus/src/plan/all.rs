@@ -7,7 +7,8 @@ use super::case::{Case, Plan};
 use super::clocking::Clocking;
 use super::script::Script;
 use super::{
-    addresses, blink, bus, commands, display, endings, endurance, keys, open, power, races, ram, vectors,
+    addresses, aimed, blink, bus, commands, display, endings, endurance, keys, open, power, races, ram,
+    vectors,
 };
 use crate::sequence::{Fill, Sequence};
 
@@ -20,6 +21,7 @@ pub fn cases(config: &Config) -> Vec<Case> {
 pub fn cases_for(config: &Config, clocking: Clocking) -> Vec<Case> {
     let mut plan = plan(config, clocking);
     races::add(&mut plan);
+    aimed::add(&mut plan);
     plan.cases
 }
 

@@ -10,13 +10,26 @@ pub struct Clocking {
     pub clock: Ps,
     /// A tick of its oscillator, in picoseconds.
     pub tick: f64,
+    /// Whether the exact judge watches, and so the values written in a sequence are compared.
+    pub exact: bool,
+    /// What `plan::prelude` showed, if it showed frames.
+    pub phase: Option<Phase>,
+}
+
+/// Where the DUT's scan stands, and how soon it sees the bus.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Phase {
+    /// From the first step to a clock in which the first COM's turn began at the pins.
+    pub frame_start: Ps,
+    /// From the first clock after SCL fell to the one in which the DUT pulled SDA to acknowledge.
+    pub answer: Ps,
 }
 
 impl Clocking {
     /// That of a DUT with the datasheet's typical frame and a 12 MHz clock.
     pub fn typical(chip: &Chip) -> Self {
         let clock = Clock::new(12_000_000, chip.oscillator_hz);
-        Self { clock: clock.period, tick: clock.tick() as f64 }
+        Self { clock: clock.period, tick: clock.tick() as f64, exact: true, phase: None }
     }
 
     /// The frame that `wait 1frames` waits.

@@ -4,6 +4,7 @@
 //! costs, so a case checks as much as it can at once, and shrinking takes a failure apart again.
 
 mod addresses;
+mod aimed;
 mod all;
 mod background;
 mod blink;
@@ -27,7 +28,8 @@ mod search;
 mod tests;
 mod vectors;
 
+pub use aimed::prelude;
 pub use all::{cases, cases_for, long_run};
 pub use case::Case;
-pub use clocking::Clocking;
+pub use clocking::{Clocking, Phase};
 pub use probe::probe;

@@ -1,7 +1,7 @@
 //! Writes a sequence in a driver's terms, and keeps track of the settings that it has made.
 
 use ht16_base::time::{Ps, scaled};
-use ht16_i2c::Transfer;
+use ht16_i2c::{Edge, Transfer};
 use ht16_models::description::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
 
 use super::clocking::Clocking;
@@ -103,7 +103,12 @@ impl Script {
 
     /// How long a transfer would take now.
     pub fn duration(&self, transfer: &Transfer) -> Ps {
-        self.stopwatch.duration(transfer)
+        self.stopwatch.draw(transfer).1
+    }
+
+    /// The controller's edges in a transfer, timed from its start.
+    pub fn edges(&self, transfer: &Transfer) -> Vec<Edge> {
+        self.stopwatch.draw(transfer).0
     }
 
     /// Counts its own calls.
@@ -353,6 +358,10 @@ impl Script {
         if self.unsettled > 0 && !keys.is_empty() {
             self.frames(self.unsettled);
         }
+        self.press_at_once(keys)
+    }
+
+    pub fn press_at_once(&mut self, keys: &[u8]) -> &mut Self {
         self.switch(keys, Step::Press)
     }
 

@@ -25,7 +25,9 @@ pub(super) fn add(plan: &mut Plan) {
         let (sequence, _) = Sequence::parse(text, file.path()).expect("a test reads every bundled vector");
         let name = file.path().file_stem().unwrap_or_default().display().to_string();
         let same_variant = sequence.config.to_string() == config.to_string();
-        if same_variant && (name != OUR_CHOICES || same_choices(&sequence.config, &config)) {
+        // The others repeat the sweeps, and add only their written values.
+        let wanted = plan.clocking.exact || name.starts_with(config.chip.name);
+        if wanted && same_variant && (name != OUR_CHOICES || same_choices(&sequence.config, &config)) {
             let sequence = Sequence { config, ..sequence };
             plan.cases.push(Case { name: format!("vectors/{name}"), sequence, true_rate: false });
         }

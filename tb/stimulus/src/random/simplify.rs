@@ -66,7 +66,7 @@ fn without(sequence: &mut Sequence, is_odd: fn(&Transfer) -> bool) {
 /// A wait as long as the transfer, which keeps the later steps at their phase of the scan.
 fn idle_instead(step: &Step) -> Vec<Vec<Step>> {
     let Step::Transfer(transfer) = step else { return Vec::new() };
-    vec![vec![Step::Wait(Stopwatch::new(NS).duration(transfer))]]
+    vec![vec![Step::Wait(Stopwatch::new(NS).draw(transfer).1)]]
 }
 
 fn of_transfer(step: &Step, simpler: impl Fn(&Transfer) -> Vec<Transfer>) -> Vec<Vec<Step>> {

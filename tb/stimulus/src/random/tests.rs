@@ -5,7 +5,7 @@ use ht16_i2c::{Answer, Transfer};
 use ht16_models::description::{CHIPS, Chip, CommandKind};
 
 use super::*;
-use crate::sequence::Step;
+use crate::sequence::{Step, Stopwatch};
 
 const CASES: u64 = 300;
 const AMPLE: Budget = Budget { plays: 1_000, simulated: 1_000 * SECOND };
@@ -156,4 +156,36 @@ fn whatever_the_shrinker_tries_can_be_saved() {
         });
         assert!(tried > 0);
     }
+}
+
+/// A thousand writes and reads, a millisecond apart, and then a write of `last` to address 5 and a read.
+fn busy(last: &str) -> Sequence {
+    let traffic = "write 00 12 34\nwrite 00 read 2\nwait 1ms\n".repeat(1_000);
+    parse(&format!("chip ht16k33a\nwrite 21\nwait 1ms\n{traffic}write 05 {last}\nread 1"))
+}
+
+#[test]
+fn a_late_failure_is_cut_out_of_its_run_without_playing_that_again() {
+    let mut played = Vec::new();
+    let shrunk = shrink(busy("40"), usize::MAX, AMPLE, |candidate| {
+        assert!(!played.contains(candidate));
+        played.push(candidate.clone());
+        fails_at(candidate)
+    });
+    assert_eq!(shrunk.steps.len(), 3);
+    assert!(played.iter().map(Sequence::nominal_duration).sum::<u64>() < 100 * MS);
+}
+
+#[test]
+fn a_failure_that_needs_its_very_moment_keeps_it() {
+    let last_begins = |sequence: &Sequence| {
+        let mut stopwatch = Stopwatch::new(1);
+        let earlier = &sequence.steps[..sequence.steps.len() - 1];
+        earlier.iter().map(|step| stopwatch.time(step, || 9_504_000_000)).sum::<u64>()
+    };
+    let moment = last_begins(&busy("00"));
+    let shrunk = shrink(busy("00"), usize::MAX, AMPLE, |candidate| {
+        (last_begins(candidate) == moment).then_some(candidate.steps.len() - 1)
+    });
+    assert!(shrunk.steps.len() <= 3 && last_begins(&shrunk) == moment, "{}", shrunk.to_text());
 }

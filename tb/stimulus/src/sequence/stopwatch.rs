@@ -1,7 +1,7 @@
 //! How long steps take.
 
 use ht16_base::time::{MS, Ps, scaled};
-use ht16_i2c::{Driver, Grid, Timing, Transfer};
+use ht16_i2c::{Driver, Edge, Grid, Timing, Transfer};
 
 use super::Step;
 
@@ -23,11 +23,12 @@ impl Stopwatch {
         Self { grid, timing: Timing::FAST, driver: Driver::new(grid) }
     }
 
-    /// How long a transfer takes on a free bus.
-    pub fn duration(&self, transfer: &Transfer) -> Ps {
-        let mut driver = Driver::new(self.grid);
+    /// The edges of a transfer on a free bus, and how long it takes.
+    pub fn draw(&self, transfer: &Transfer) -> (Vec<Edge>, Ps) {
+        let (mut driver, mut edges) = (Driver::new(self.grid), Vec::new());
         driver.timing = self.timing;
-        driver.play(transfer, 0, 0, &mut Vec::new())
+        let end = driver.play(transfer, 0, 0, &mut edges);
+        (edges, end)
     }
 
     /// Takes the next step, and gives its length.

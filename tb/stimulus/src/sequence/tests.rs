@@ -209,3 +209,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_sequence_is_fitted_to_a_partial_design_by_the_names_of_its_keys() {
+    let mut dut = Config::new(parse(EVERY_STEP).unwrap().config.chip);
+    ["ROW8-ROW15", "straps"].into_iter().for_each(|word| dut.omit(word).unwrap());
+    let narrowed = |steps: &str| {
+        let sequence = parse(&format!("chip ht16k33a\n{steps}")).unwrap();
+        sequence.narrowed_to(&dut).map(|narrowed| narrowed.steps.clone())
+    };
+    // Five columns are left: ROW3 to ROW7.
+    assert_eq!(narrowed("press KS1/K2"), Ok(vec![Step::Press(6)]));
+    assert_eq!(narrowed("expect lit COM0/ROW0 COM0/ROW9"), Ok(vec![Step::ExpectLit(vec![(0, 8)])]));
+    for (step, lacks) in
+        [("press KS0/K6", "key KS0/K6"), ("strap 71", "straps"), ("expect pin ROW9 z", "pin ROW9")]
+    {
+        let (index, why) = narrowed(&format!("settle\n{step}")).unwrap_err();
+        assert!(index == 1 && why.contains(&format!("has no {lacks}")), "{why}");
+    }
+}
