@@ -97,8 +97,11 @@ fn trial(s: &mut Script, aim: Aim) {
     }
     aim.await_mark(s.write_ram(3, &[]), &Transfer::read(3), 1, 0);
     s.transfer(Transfer::read(3)).release(&key);
-    if keys.is_empty() {
+    // Whether the display is on is judged by whole frames, and the last one must end before the next command.
+    if keys.is_empty() || s.output_commands().is_empty() {
         s.frames(110);
+    }
+    if keys.is_empty() {
         return;
     }
     // Keys are sampled before the slot ends, and stored a clock or so later.

@@ -27,8 +27,8 @@ pub(super) enum Activity {
 pub(super) const GENTLE: &[Activity] =
     &[Activity::Refresh, Activity::ReadBack, Activity::FlagPolls, Activity::OtherDevices];
 
-/// Hundredths of a frame from one change to the next: the latency, and then a whole frame to judge.
-const CHANGE_EVERY: u64 = 445;
+/// Hundredths of a frame from one change to the next: the latency, and then time for a whole frame, wherever it begins.
+const CHANGE_EVERY: u64 = 515;
 
 /// An activity under way.
 struct Running {

@@ -15,7 +15,10 @@ pub(super) fn add(plan: &mut Plan) {
     plan.case("keys/held", |s| _ = s.wake().press(&[1]).frames(REPORT).read_flag().poll().poll()).true_rate =
         true;
     plan.case("keys/once and again", |s| keystrokes::once_and_again(s.wake()));
-    plan.case("keys/bounces", |s| keystrokes::bounces(s.wake()));
+    plan.case("keys/bounces", |s| {
+        keystrokes::bounces(s.wake());
+        s.tap_all().poll();
+    });
     plan.case("keys/written to", |s| {
         write_to_keys(s.show(), 0xff);
         let some: Vec<_> = s.poll().keys().into_iter().step_by(3).collect();

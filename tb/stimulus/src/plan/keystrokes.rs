@@ -8,13 +8,13 @@ use super::script::{BOUNCE, HOLD, LATENCY, REPORT, Script};
 
 pub(super) type Episode = fn(&mut Script);
 
-/// The plainest first.
-pub(super) const ALL: [Episode; 13] = [
+/// The plainest first, and the longest last.
+pub(super) const ALL: [Episode; 14] = [
     once_and_again,
     bounces,
+    long_presses,
     accumulate,
     all_held,
-    each_key,
     second_while_held,
     relay_of_bounces,
     beside_bounces,
@@ -23,6 +23,7 @@ pub(super) const ALL: [Episode; 13] = [
     kept_by_traffic,
     partial_reads,
     wraps,
+    each_key,
 ];
 
 fn last_key(s: &Script) -> u8 {
@@ -42,6 +43,16 @@ pub(super) fn bounces(s: &mut Script) {
         s.press(&keys).frames(BOUNCE).release(&keys).frames(gap).poll();
     }
     s.poll();
+}
+
+/// A poll may swallow the odd key, but not one after another.
+fn long_presses(s: &mut Script) {
+    let keys = s.live_keys();
+    for turn in 0..6 {
+        let some: Vec<_> = keys.iter().copied().skip(turn).step_by(6).collect();
+        s.press(&some).frames(REPORT + 7 * turn as u32).poll().release(&some);
+    }
+    s.frames(REPORT).poll();
 }
 
 pub(super) fn accumulate(s: &mut Script) {

@@ -12,7 +12,7 @@ use crate::sequence::{Sequence, Step, Stopwatch};
 /// A key held this long must be reported.
 pub(super) const HOLD: u32 = 312;
 /// A key held this long must not be.
-pub(super) const BOUNCE: u32 = 92;
+pub(super) const BOUNCE: u32 = 90;
 /// A press or release has reached the registers after this long.
 pub(super) const REPORT: u32 = 425;
 /// The pins have followed a change, and have been watched for a moment.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::mem::discriminant;
+use std::ops::Range;
 
 use ht16_base::time::{NS, Ps, US, scaled};
 use ht16_i2c::{Answer, Transfer};
@@ -17,8 +18,8 @@ const LONGEST_HEAD: usize = 12;
 /// Sequences with only the last steps of this one, the cheapest to play first.
 ///
 /// Some begin their last steps at once. The others wait until the very same moment, for a fault that needs time to pass
-/// or a certain phase of the scan.
-pub(super) fn candidates(sequence: &Sequence) -> Vec<Sequence> {
+/// or a certain phase of the scan; those come with `true`.
+pub(super) fn candidates(sequence: &Sequence) -> Vec<(Sequence, bool)> {
     let steps = &sequence.steps;
     if steps.len() < WORTH_IT {
         return Vec::new();
@@ -42,14 +43,26 @@ pub(super) fn candidates(sequence: &Sequence) -> Vec<Sequence> {
             middle.push(Step::WaitFrames(330));
         }
         let steps = [&steps[..head], &middle, &steps[end..]].concat();
-        Some(Sequence { steps, ..*sequence })
+        Some((Sequence { steps, ..*sequence }, in_place))
     };
     let at_once = [1, 4, 16, last_frames(7), last_frames(25), last_frames(100)].map(|tail| (tail, false));
     let in_place = [3, 12, last_frames(7)].map(|tail| (tail, true));
     let mut candidates: Vec<_> = at_once.into_iter().chain(in_place).filter_map(with_tail).collect();
     // Coarsely, so that those in place keep their order.
-    candidates.sort_by_cached_key(|candidate| (candidate.nominal_duration() / (4 * frame) + 1).ilog2());
+    candidates.sort_by_cached_key(|(candidate, _)| (candidate.nominal_duration() / (4 * frame) + 1).ilog2());
     candidates
+}
+
+/// Puts waits of the same length in place of these steps, so that the later ones keep their moment.
+pub(super) fn idle(sequence: &mut Sequence, mut range: Range<usize>) {
+    let steps = &mut sequence.steps;
+    let is_wait = |step: &&Step| matches!(step, Step::Wait(_) | Step::WaitFrames(_));
+    range.start -= steps[..range.start].iter().rev().take_while(is_wait).count();
+    range.end += steps[range.end..].iter().take_while(is_wait).count();
+    let mut stopwatch = Stopwatch::new(NS);
+    let lengths: Vec<_> = steps[..range.end].iter().map(|step| stopwatch.time(step, || 0)).collect();
+    let waits = waits(&steps[range.clone()], &lengths[range.clone()], &[]);
+    steps.splice(range, waits);
 }
 
 /// The waits that make `kept` last as long as `steps`.

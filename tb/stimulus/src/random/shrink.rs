@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use ht16_base::time::Ps;
 
@@ -27,9 +28,9 @@ pub fn shrink(
 ) -> Sequence {
     let mut shrinker = Shrinker { best: sequence, budget, still_fails, tried: HashSet::new() };
     shrinker.best.steps.truncate(failing_step.saturating_add(1));
-    while condense::candidates(&shrinker.best).into_iter().any(|candidate| {
-        candidate.steps.len() < shrinker.best.steps.len() && shrinker.attempt_with(|best| *best = candidate)
-    }) {}
+    if shrinker.condense() {
+        shrinker.drop_steps(1, condense::idle);
+    }
     // The first step mostly wakes the chip. If it went early, a key would have to stay just to do that.
     let mut spared = 1;
     loop {
@@ -38,7 +39,7 @@ pub fn shrink(
         for plainer in simplify::WHOLE {
             shrinker.attempt_with(plainer);
         }
-        shrinker.drop_steps(spared);
+        shrinker.drop_steps(spared, |sequence, range| drop(sequence.steps.drain(range)));
         shrinker.join_neighbours(spared);
         shrinker.simplify_steps();
         if std::mem::take(&mut spared) == 0 && shrinker.best == before {
@@ -84,15 +85,27 @@ impl<F: FnMut(&Sequence) -> Option<usize>> Shrinker<F> {
         failing_step.is_some()
     }
 
+    /// Cuts to the failing moment, and says whether the failure needed that moment to stay where it was.
+    fn condense(&mut self) -> bool {
+        let mut needs_its_moment = false;
+        while let Some((_, in_place)) = condense::candidates(&self.best).into_iter().find(|(candidate, _)| {
+            candidate.steps.len() < self.best.steps.len()
+                && self.attempt_with(|best| best.clone_from(candidate))
+        }) {
+            needs_its_moment = in_place;
+        }
+        needs_its_moment
+    }
+
     /// Delta debugging: drops runs of steps, from halves down to single ones, last to first, but for the first `spared`.
-    fn drop_steps(&mut self, spared: usize) {
+    fn drop_steps(&mut self, spared: usize, remove: fn(&mut Sequence, Range<usize>)) {
         let mut run = self.best.steps.len().next_power_of_two() / 2;
         while run > 0 {
             // The failing step is the last, and goes only on its own.
             let mut end = self.best.steps.len().saturating_sub(usize::from(run > 1));
             while end > spared && !self.spent() {
                 let start = end.saturating_sub(run).max(spared);
-                self.attempt_with(|sequence| drop(sequence.steps.drain(start..end)));
+                self.attempt_with(|sequence| remove(sequence, start..end));
                 end = start.min(self.best.steps.len());
             }
             run /= 2;
