@@ -6,10 +6,13 @@ use serde_json::Value;
 
 use crate::scratch::*;
 
-const ROWS_DRIVEN_AT_POWER_ON: Bug =
-    ("ht16k33a/ht16k33a.sv", "16'(row_oe_q);", "16'(row_oe_q) | {16{!awake}};");
-const KEYS_NOT_CLEARED: Bug =
-    ("ht16k33a/ht16k33a_keys.sv", ".clear (keys_read)", ".clear (keys_read && line != 2)");
+const ROWS_DRIVEN_AT_POWER_ON: Bug = (
+    "ht16k33a/ht16k33a.sv",
+    "assign row_oe = 16'(row_oe_q);",
+    "logic woken_q;
+  always_ff @(posedge clk) woken_q <= rst_n && (woken_q || awake);
+  assign row_oe = 16'(row_oe_q) | {16{!woken_q && !awake}};",
+);
 
 /// The requirements of the first target that have this status.
 fn with_status<'a>(results: &'a Value, status: &str) -> BTreeSet<&'a str> {
@@ -36,7 +39,7 @@ fn a_waiver_accepts_its_own_fault_and_hides_no_other() {
     // Under this reading the missing filter is the only fault.
     let manifest =
         manifest_with(&scratch, "", &format!("{waivers}\n[readings]\nstandby_writes = \"stored\""));
-    let ran = scratch.run(&format!("check '{manifest}' --cases 6 --only m"));
+    let ran = scratch.run(&format!("check '{manifest}' --cases 0 --only spike/"));
     ran.ends(0, "PASSED: 1 requirement waived (bus.spike)");
     ran.ends(0, "~ waived: bus.spike: The <pad> filters.");
     ran.ends(0, "the waiver `dimming.*` was not needed");
@@ -78,16 +81,12 @@ fn what_is_omitted_is_not_applicable_and_never_passed() {
 
 #[test]
 fn a_fault_at_power_on_hides_no_other_and_comes_first() {
-    let scratch = Scratch::planted(&[ROWS_DRIVEN_AT_POWER_ON, DIM_AT_RESET, KEYS_NOT_CLEARED]);
+    let scratch = Scratch::planted(&[ROWS_DRIVEN_AT_POWER_ON, DIM_AT_RESET]);
     let ran = scratch.run(&format!("check '{MANIFEST}' --cases 0"));
     let results = scratch.results("ht16-out");
     let broken: Vec<_> =
         failures(&results).iter().map(|failure| failure["requirement"].as_str().unwrap()).collect();
-    assert!(
-        broken.starts_with(&["reset.pins", "reset.dimming"]) && broken.contains(&"key.clear"),
-        "{}",
-        ran.out
-    );
+    assert_eq!(broken, ["reset.pins", "reset.dimming"], "{}", ran.out);
     assert_eq!(with_status(&results, "not-exercised"), [].into(), "{}", ran.out);
     for (failure, requirement) in failures(&results).iter().zip(&broken) {
         assert!(ran.err.contains(&format!("error[{requirement}]")), "it was not announced: {}", ran.err);

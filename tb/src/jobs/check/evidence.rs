@@ -1,6 +1,6 @@
 //! A sequence in which a check fails, and the experiments that find the requirement to blame and make it short.
 
-use ht16_base::time::{Ps, SECOND, US};
+use ht16_base::time::{MS, Ps, SECOND, US};
 use ht16_i2c::Answer;
 use ht16_models::description::Rule;
 use ht16_scoreboard::oddity;
@@ -81,7 +81,11 @@ impl<'a> Evidence<'a> {
         let played = bench.play(sequence, how, None);
         let after = played_past(&played).map(|symptom| symptom.check).collect();
         let failure = played.failure?;
-        let steps = sequence.steps.iter().take(failure.step.saturating_add(1)).cloned().collect();
+        let mut steps: Vec<_> = sequence.steps.iter().take(failure.step.saturating_add(1)).cloned().collect();
+        // Play stopped within the last step, so that need last no longer than all of the play did.
+        if let Some(Step::Wait(length)) = steps.last_mut() {
+            *length = played.duration.next_multiple_of(MS).min(*length);
+        }
         Some(Self {
             bench,
             others: how.known.to_vec(),
@@ -128,7 +132,7 @@ impl<'a> Evidence<'a> {
     /// Takes out each suspected feature that the failure does not need. Gives what is left, and the requirement to blame:
     /// a feature without which the failure goes away, or else the check that failed.
     pub fn blame(mut self) -> (Self, Rule) {
-        if self.failure.time > LATE && self.failure.rule != self.failure.symptom {
+        if self.failure.time > LATE {
             self = self.smaller();
         }
         if let Some(renamed) = self.without_reset() {
@@ -141,45 +145,61 @@ impl<'a> Evidence<'a> {
                 break;
             };
             let differs = self.sequence.steps.iter().zip(&plain.steps).take_while(|(a, b)| a == b).count();
-            match self.in_changed(plain) {
+            // Taking a feature out moves what follows it, and a fault may lie in wait at one phase of the scan. So the
+            // time that is lost is put back, and a failure that any delay takes away is not the feature's doing.
+            let lost = self.sequence.nominal_duration().saturating_sub(plain.nominal_duration());
+            let delays = if lost == 0 { &[0][..] } else { &[0, lost, lost + NUDGE] };
+            match delays.iter().find_map(|&delay| self.in_changed(delayed(&plain, differs, delay))) {
                 Some(plainer) => self = plainer,
-                None if self.survives_a_delay(differs) => return (self, suspicion),
+                None if self.in_changed(delayed(&self.sequence, differs, NUDGE)).is_some() => {
+                    return (self, suspicion);
+                }
                 None => break,
             }
         }
-        let symptom = self.failure.symptom;
-        (self, symptom)
+        let cause = self.wrong_default().unwrap_or(self.failure.symptom);
+        (self, cause)
     }
 
-    /// Taking a feature out moves what follows it. A race that any such move would miss is not the feature's doing.
-    fn survives_a_delay(&self, step: usize) -> bool {
-        let steps = &self.sequence.steps;
-        let holds_bus = |step: &Step| matches!(step, Step::Transfer(transfer) if transfer.keep_bus);
-        let idle =
-            steps[..step.min(steps.len())].iter().rposition(|step| !holds_bus(step)).map_or(0, |at| at + 1);
-        let mut delayed = self.sequence.clone();
-        delayed.steps.insert(idle, Step::Wait(NUDGE));
-        self.in_changed(delayed).is_some()
+    /// The checks that fail in a changed sequence, in order.
+    fn failing(&self, changed: Sequence) -> Vec<Rule> {
+        let all = [&self.others[..], &[self.failure.symptom]].concat();
+        let how = Play { rate: self.rate, known: &all, ..Play::default() };
+        played_past(&self.bench.play(&self.padded(changed), &how, None))
+            .map(|symptom| symptom.check)
+            .collect()
+    }
+
+    /// A wrong power-on value also spoils what follows, such as the change to another value. It is to blame if its own
+    /// check fails, and writing the settings by command mends both.
+    fn wrong_default(&self) -> Option<Rule> {
+        let symptom = self.failure.symptom;
+        if is_about_reset(symptom)
+            || !self.bench.config().chip.all_requirements().any(|one| one.rule == symptom)
+        {
+            return None;
+        }
+        let mended = |sequence: &Sequence| Some(self.failing(features::with_defaults_written(sequence)?));
+        if mended(&self.sequence)?.contains(&symptom) {
+            return None;
+        }
+        let shown = features::with_defaults_shown(&self.sequence);
+        let left = mended(&shown)?;
+        self.failing(shown).into_iter().find(|&check| is_about_reset(check) && !left.contains(&check))
     }
 
     /// While a setting has its power-on value, the check that rests on it is named after reset. If the pins go wrong with
     /// that value written as well, reset is not at fault: this is then that failure.
     fn without_reset(&self) -> Option<Self> {
         let symptom = self.failure.symptom;
-        if !symptom.0.starts_with("reset.") {
-            return None;
-        }
-        let written = self.padded(features::with_defaults_written(&self.sequence)?);
-        let all = [&self.others[..], &[symptom]].concat();
-        let failing = |sequence: &Sequence| -> Vec<_> {
-            let played =
-                self.bench.play(sequence, &Play { rate: self.rate, known: &all, ..Play::default() }, None);
-            played_past(&played).map(|symptom| symptom.check).collect()
-        };
-        let now = Some(failing(&written)).filter(|now| !now.is_empty() && !now.contains(&symptom))?;
-        let before = failing(&self.padded(self.sequence.clone()));
+        let written = features::with_defaults_written(&self.sequence).filter(|_| is_about_reset(symptom))?;
+        let now =
+            Some(self.failing(written.clone())).filter(|now| !now.is_empty() && !now.contains(&symptom))?;
+        let before = self.failing(self.sequence.clone());
         let renamed = now.into_iter().find(|check| !before.contains(check))?;
-        Self::find(self.bench, &all, renamed, &written, &Play { expectations: false, ..self.how() })
+        let (all, how) =
+            ([&self.others[..], &[symptom]].concat(), Play { expectations: false, ..self.how() });
+        Self::find(self.bench, &all, renamed, &self.padded(written), &how)
     }
 
     /// A short sequence with the same symptom at the true rate, and the requirement to blame for it. `cause` is that
@@ -217,6 +237,19 @@ impl<'a> Evidence<'a> {
         });
         Self { is_shrunk: true, ..best }
     }
+}
+
+fn is_about_reset(check: Rule) -> bool {
+    check.group() == "reset"
+}
+
+/// `sequence` with a wait before the step of this index, or as near before it as the bus is free.
+fn delayed(sequence: &Sequence, step: usize, delay: Ps) -> Sequence {
+    let mut delayed = sequence.clone();
+    let holds_bus = |step: &Step| matches!(step, Step::Transfer(transfer) if transfer.keep_bus);
+    let free = sequence.steps[..step].iter().rposition(|step| !holds_bus(step)).map_or(0, |at| at + 1);
+    delayed.steps.splice(free..free, (delay > 0).then(|| Step::Wait(delay.next_multiple_of(US))));
+    delayed
 }
 
 fn without_expected_values(sequence: &Sequence) -> Sequence {

@@ -15,7 +15,7 @@ const LONGEST_TRIAL: Ps = 2 * SECOND;
 
 /// The requirement that a sequence's failure breaks, once the unusual things that it does not need are ruled out.
 pub(crate) fn blame(testbench: &Testbench, sequence: &Sequence, failure: &Failure) -> Rule {
-    if failure.rule == failure.symptom && !failure.symptom.0.starts_with("reset.") {
+    if !testbench.checks.contains(&failure.symptom) {
         return failure.symptom;
     }
     let find = |rate| {

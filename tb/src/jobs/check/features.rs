@@ -50,6 +50,23 @@ pub(super) fn with_defaults_written(sequence: &Sequence) -> Option<Sequence> {
     Some(written)
 }
 
+/// `sequence` with time for each setting's power-on value to be judged before it is first written.
+pub(super) fn with_defaults_shown(sequence: &Sequence) -> Sequence {
+    let (mut written, mut steps) = (Vec::new(), Vec::new());
+    for step in &sequence.steps {
+        let sent =
+            if let Step::Transfer(transfer) = step { Sent::of(sequence.config.chip, transfer) } else { None };
+        if let Some(sent) =
+            sent.filter(|sent| sent.command.kind == CommandKind::Setting && !written.contains(&sent.index))
+        {
+            written.push(sent.index);
+            steps.push(Step::Settle);
+        }
+        steps.push(step.clone());
+    }
+    Sequence { steps, ..*sequence }
+}
+
 fn write(bytes: Vec<u8>) -> Step {
     Step::Transfer(Transfer::write(bytes))
 }
