@@ -14,6 +14,16 @@ pub(crate) fn program(folder: &Path, arguments: &[&str]) -> Command {
     command
 }
 
+/// Whether a test that needs this tool can run.
+pub(crate) fn installed(tool: &str) -> bool {
+    let found = Command::new(tool).arg("--version").output().is_ok();
+    if !found {
+        assert!(std::env::var("HT16_REQUIRE_TOOLS").as_deref() != Ok("1"), "{tool} is not installed");
+        eprintln!("skipped: {tool} is not installed");
+    }
+    found
+}
+
 /// Checks the exit status, and that each of `parts` is in what was printed.
 #[track_caller]
 pub(crate) fn assert_ends(command: &mut Command, status: i32, parts: &[&str]) {

@@ -5,15 +5,17 @@ use std::path::{Path, PathBuf};
 
 use rstest::rstest;
 
-use crate::manifests::{assert_ends, program};
+use crate::manifests::{assert_ends, installed, program};
 
 const SHAPES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tb/examples/clones/shapes");
 
-/// The manifests that must pass.
+/// The manifests that must pass, and that this machine has the tools for.
 fn examples() -> Vec<PathBuf> {
     let files = fs::read_dir(SHAPES).unwrap().map(|entry| entry.unwrap().path());
     let mut manifests: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|end| end == "toml")).collect();
+    let is_vhdl = |path: &PathBuf| path.file_name().unwrap().to_string_lossy().starts_with("vhdl");
+    manifests.retain(|path| !is_vhdl(path) || installed("ghdl"));
     manifests.sort();
     assert!(manifests.len() >= 8);
     manifests

@@ -2,8 +2,7 @@
 //!
 //! Verilator makes each procedural assignment to a variable that can hold `z` a driver of its own. Such a variable
 //! is therefore kept twice, with every `z` as 0 and as 1, and floats where the two differ. Verilator also drops a `z`
-//! that is copied to a net which is not known to float, so such a net gets a second driver that is always `z`, and a
-//! replication of what floats is written out.
+//! that is copied to a net which is not known to float, so such a net gets a second driver that is always `z`.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
@@ -16,7 +15,6 @@ use super::syntax::Declared;
 use super::z_literal::{is_z, without_z};
 
 const MAX_DEPTH: usize = 200;
-const MAX_COPIES: usize = 256;
 /// Only SystemVerilog lets a gate drive a `reg`.
 const ALLOW_DRIVEN_REG: &str = " /* verilator lint_off CONTASSREG */";
 
@@ -43,11 +41,7 @@ pub(super) fn floating_outputs(modules: &[&Module]) -> FloatingOutputs {
 pub(super) fn edits<'a>(own: impl Iterator<Item = &'a Module>, modules: &[&Module]) -> Vec<Edit> {
     let outputs = floating_outputs(modules);
     let floats = own.map(|module| Floats::of(module, modules, &outputs));
-    floats
-        .flat_map(|floats| {
-            [floats.register_edits(), floats.copy_edits(), floats.replication_edits()].concat()
-        })
-        .collect()
+    floats.flat_map(|floats| [floats.register_edits(), floats.copy_edits()].concat()).collect()
 }
 
 struct Floats<'a> {
@@ -294,29 +288,6 @@ impl<'a> Floats<'a> {
             })
         };
         self.assignments().into_iter().filter_map(edit).collect()
-    }
-
-    fn replication_edits(&self) -> Vec<Edit> {
-        let words = &self.module.words;
-        let edit = |at: usize| {
-            let count = words.text(at + 1).parse().ok().filter(|count| (1..=MAX_COPIES).contains(count))?;
-            let once =
-                (words.text(at) == "{" && words.text(at + 2) == "{").then(|| at + 2..words.skip(at + 2))?;
-            let floats =
-                |at: usize| self.names.contains(words.text(at)) || self.is_constant(at) && once.len() > 3;
-            let copies = self
-                .carried(once.clone(), 0)
-                .into_iter()
-                .any(floats)
-                .then(|| vec![words.spell(once.clone(), |_| None); count])?;
-            Some(Edit::replace(&words.0[at + 1], words.0.get(once.end - 1)?, copies.join(", ")))
-        };
-        let continuous = self.assignments().into_iter().filter(|assignment| !assignment.is_procedural);
-        continuous
-            .flat_map(|assignment| assignment.value)
-            .filter(|&at| words.0.get(at + 1).is_some_and(|word| !word.expanded))
-            .filter_map(edit)
-            .collect()
     }
 }
 

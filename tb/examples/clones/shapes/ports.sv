@@ -94,9 +94,10 @@ module registered_z #(
   wire [7:0] com_o, com_oe;
   wire [15:0] row_o, row_oe;
   reg sda_q = 1'bz;
-  reg [15:0] row_q;
+  reg [15:0] row_q, driven_q;
 
-  ht16k33a #(.CLK_HZ(CLK_HZ)) u_chip (.scl_i(scl), .sda_i(sda), .row_i(row), .*);
+  // The pads let go a clock after the core does, which must not take their last level for a strap.
+  ht16k33a #(.CLK_HZ(CLK_HZ)) u_chip (.scl_i(scl), .sda_i(sda), .row_i(row & ~driven_q), .*);
 
   always @(posedge clk) begin
     if (rst_n && sda_oe) sda_q <= 1'b0;
@@ -104,6 +105,7 @@ module registered_z #(
     com <= 8'hzz;
     for (int i = 0; i < 8; i++) if (com_oe[i]) com[i] <= com_o[i];
     for (int i = 0; i < 16; i++) row_q[i] <= row_oe[i] ? row_o[i] : 1'bz;
+    driven_q <= row_oe;
   end
 
   assign sda = sda_q;

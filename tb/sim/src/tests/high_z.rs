@@ -18,6 +18,7 @@ module top(clk, rst_n, scl_i, sda_i, sda_oe, com, row);
   localparam HI_Z = 4'bz;
   reg [3:0] nibble = 4'hz, staged;
   reg by_macro, blocking, bit, by_case, left, right, by_task;
+  wire [2:0] trio = scl_i ? {3{1'bz}} : {3{sda_i}};
   wire inner, plain = scl_i ? 1'bz : sda_i, copy = plain;
 
   task put(input on); if (on) by_task <= sda_i; else by_task <= 'bz; endtask
@@ -35,7 +36,7 @@ module top(clk, rst_n, scl_i, sda_i, sda_oe, com, row);
   always @* casez ({scl_i, sda_i}) 2'b1z: by_case = 1'bz; default by_case = sda_i; endcase
   pad u(inner, scl_i, sda_i);
 
-  assign row = {{3{inner}}, copy, plain, by_task, left, right, by_case, blocking, by_macro, inner, nibble};
+  assign row = {trio, copy, plain, by_task, left, right, by_case, blocking, by_macro, inner, nibble};
   assign sda_oe = !bit;
 endmodule
 module pad(output pin, input off, level);
