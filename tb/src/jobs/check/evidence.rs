@@ -212,12 +212,13 @@ impl<'a> Evidence<'a> {
         quickly().or_else(|| Some(self.at_true_rate()?.shrunk(cause)))
     }
 
+    /// Whether shrinking cannot change this blame: it is done, or nothing unusual is left to suspect.
+    pub fn is_settled(&self, cause: Rule) -> bool {
+        self.is_shrunk || cause == self.failure.symptom && cause == self.failure.rule
+    }
+
     fn shrunk(&self, cause: Rule) -> (Self, Rule) {
-        if self.is_shrunk || cause == self.failure.symptom {
-            (self.smaller(), cause)
-        } else {
-            self.smaller().blame()
-        }
+        if self.is_settled(cause) { (self.smaller(), cause) } else { self.smaller().blame() }
     }
 
     fn smaller(&self) -> Self {

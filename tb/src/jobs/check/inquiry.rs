@@ -83,8 +83,7 @@ impl<'a> Inquiry<'a> {
         if !lock(&self.broken).learn(cause.0, suspect) {
             return Ok(());
         }
-        // Shrinking can clear a feature of the blame, but never put it on one.
-        let is_certain = cause == evidence.failure.symptom;
+        let is_certain = evidence.is_settled(cause);
         if is_certain {
             confirmed(outcome(&evidence, cause));
         }
