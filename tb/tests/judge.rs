@@ -98,10 +98,13 @@ fn a_brief_x_fails_at_its_time_in_the_dump() {
         ran.ends(1, "pin COM6");
         let wave = Waveform::open(&scratch.path("tb.vcd")).unwrap();
         let changes = wave.changes(&[wave.find("io_com").unwrap().unwrap()]);
-        let last_x = changes.unwrap().map(Result::unwrap).filter(|change| change.value.contains('x')).last();
+        let first_x = changes
+            .unwrap()
+            .map(Result::unwrap)
+            .find(|change| change.time_ps > 1_000_000 && change.value.contains('x'));
         assert_eq!(
             scratch.results("ht16-out")["targets"][0]["failures"][0]["time_ps"],
-            last_x.unwrap().time_ps
+            first_x.unwrap().time_ps
         );
     }
 }
@@ -144,7 +147,7 @@ fn a_dump_that_cannot_be_judged_says_why_and_leaves_no_pass() {
     judge(&twice, "").ends(2, "2 scopes fit: `tb.dut`, `tb.twin`");
     judge(&twice, "--scope tb.twin").ends(0, "PASSED");
 
-    judge(&whole[..whole.rfind("\nb").unwrap() + 3], "").ends(2, "cut off");
+    judge(&whole[..whole.rfind("\nb").unwrap() + 3], "").ends(2, "the file ends early");
     judge(&whole[..=whole.find("\n#1260000000").unwrap()], "").ends(2, "nothing to judge");
 }
 

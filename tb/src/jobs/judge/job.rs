@@ -9,7 +9,7 @@ use super::pass::{Found, Judged, Pass, Source};
 use super::request::{Premises, Request};
 use super::scope::Scope;
 use super::taps::Taps;
-use super::{choices, remarks, survey, unknowns};
+use super::{choices, frame, remarks, survey, unknowns};
 use crate::jobs::record::Recent;
 use crate::outcome::{FailureOutcome, Job, Outcome, RequirementOutcome, TargetOutcome};
 
@@ -62,6 +62,13 @@ pub(crate) fn judge(request: &Request) -> Result<Outcome, Error> {
         if target.failures.iter().all(|known| known.requirement != failure.requirement) {
             target.failures.push(failure);
         }
+    }
+    if let Some(fault) = premises.frame.as_ref().and_then(frame::out_of_limits)
+        && judged.failures.iter().all(|found| found.fault.rule != fault.rule)
+    {
+        target
+            .failures
+            .push(FailureOutcome { case_name: request.wave.name().to_owned(), ..(&*fault).into() });
     }
     target.conclude();
     Ok(Outcome::new(Job::Dump, vec![target]))

@@ -9,6 +9,7 @@
 
 mod board;
 mod choices;
+mod frame;
 mod job;
 mod life;
 mod names;

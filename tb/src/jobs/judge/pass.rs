@@ -184,7 +184,10 @@ impl<'a> Pass<'a> {
             config: self.premises.config,
             pinout: self.pinout,
             address: self.board.address,
-            tick: self.premises.tick.unwrap_or(0.0),
+            tick: self
+                .premises
+                .frame
+                .map_or(0.0, |frame| frame.length / f64::from(frame.stated.value.ticks.0)),
             aux_mask: self.source.taps.shown.aux_mask,
         }
     }

@@ -50,7 +50,7 @@ pub(super) fn remarks(source: Source, premises: &Premises, keys: KeySource, judg
             .to_owned(),
     );
     add(
-        has_pins && premises.tick.is_none(),
+        has_pins && premises.frame.is_none(),
         "no two whole frames were found, so any legal frame rate was allowed".to_owned(),
     );
     add(

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ht16_base::time::Ps;
-use ht16_models::description::{Config, Rule};
+use ht16_models::description::{Config, Frame, Rule, Stated};
 use ht16_sim::{Manifest, Waiver};
 use ht16_stimulus::sequence::Sequence;
 use ht16_waves::Waveform;
@@ -59,12 +59,20 @@ pub(super) struct Premises {
     pub start: Start,
     /// Nothing before this time is judged.
     pub begin: Ps,
-    /// A tick of the DUT's oscillator in picoseconds, if a frame could be measured.
-    pub tick: Option<f64>,
+    pub frame: Option<MeasuredFrame>,
     /// The checks that have failed under a waiver. Judging goes on past them.
     pub known: Vec<Rule>,
     /// What a sequence did to the board.
     pub script: Option<Script>,
+}
+
+/// A frame of the DUT's that ended at `time`, and what the datasheet asks of it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct MeasuredFrame {
+    pub stated: Stated<Frame>,
+    /// In picoseconds.
+    pub length: f64,
+    pub time: Ps,
 }
 
 /// The changes to the board, in order of time.

@@ -1,22 +1,20 @@
 //! Finds the premises in the first part of a dump: the address, the state at its start, and the DUT's frame.
 
 use ht16_base::Error;
-use ht16_base::time::{Ps, US};
+use ht16_base::time::Ps;
 use ht16_i2c::{BusEvent, ByteRole, Monitor, Signal};
-use ht16_models::description::{CommandKind, Frame, View};
+use ht16_models::description::CommandKind;
 use ht16_models::predictor::RESET_TIME;
-use ht16_scoreboard::FrameFinder;
 
 use super::board::common_pins;
-use super::pass::{Pass, Source, Unjudged};
+use super::frame;
+use super::pass::Source;
 use super::probed::Probed;
 use super::request::{Premises, Start};
 use super::script::{self, Landmark};
 
 /// COMs that change this often before the first transfer are being scanned.
 const SCAN_CHANGES: u32 = 8;
-/// A measured frame further than this from the typical one is no frame at all.
-const PLAUSIBLE: std::ops::RangeInclusive<f64> = 0.2..=4.0;
 
 pub(super) fn survey(source: Source) -> Result<Premises, Error> {
     let (request, shown) = (source.request, source.taps.shown);
@@ -43,13 +41,13 @@ pub(super) fn survey(source: Source) -> Result<Premises, Error> {
             true => 0,
             false => opening.first_start.unwrap_or(0).saturating_sub(RESET_TIME),
         },
-        tick: None,
+        frame: None,
         known: Vec::new(),
         script: request.sequence.map(place).transpose()?,
     };
     if premises.config.omits.pins != request.config.omits.pins | whole.bonded() {
-        let (tick, floated) = measure_tick(source, &premises)?;
-        premises.tick = tick;
+        let (measured, floated) = frame::measure(source, &premises)?;
+        premises.frame = measured;
         premises.config.omits.pulled &= !floated;
     }
     Ok(premises)
@@ -134,57 +132,5 @@ impl Opening {
         if self.landmarks.len() < wanted {
             self.landmarks.push(landmark);
         }
-    }
-}
-
-/// A tick of the DUT's oscillator, from the first two frames in a row that are alike, and the pins that floated by then.
-fn measure_tick(source: Source, premises: &Premises) -> Result<(Option<f64>, u128), Error> {
-    let pinout = premises.config.pinout();
-    let mut pass = Pass::new(source, premises, &pinout);
-    pass.unjudged = Unjudged::All;
-    let mut moments = source.moments(premises.address)?;
-    let mut timer = None::<FrameTimer>;
-    while let Some(probed) = moments.next()? {
-        pass.step(&probed, &mut moments.stream);
-        let Some(predictor) = pass.life.as_ref().map(|life| life.scoreboard.predictor()) else {
-            timer = None;
-            continue;
-        };
-        // A longer key period may or may not lengthen the frame, so such a mode does not tell the tick.
-        let tells = |view: &&View| view.awake && view.frame.value.ticks.0 == view.frame.value.ticks.1;
-        let Some(view) = predictor.view().filter(tells) else { continue };
-        let mode = (view.frame.value, view.layout.value.name);
-        timer.take_if(|timer| timer.mode != mode);
-        let timer = timer.get_or_insert_with(|| FrameTimer {
-            mode,
-            finder: FrameFinder::new(view),
-            starts: [None; 2],
-        });
-        // A state that lasts a clock or two is only skew between the pins.
-        let stands = moments.stream.holds_until(probed.time + US, |next| next.pins == probed.pins);
-        if let Some(length) = stands.then(|| timer.take(&probed)).flatten() {
-            return Ok((Some(length / f64::from(mode.0.ticks.0)), pass.judged.floated));
-        }
-    }
-    Ok((None, pass.judged.floated))
-}
-
-/// Times the frames of one mode.
-struct FrameTimer {
-    mode: (Frame, &'static str),
-    finder: FrameFinder,
-    starts: [Option<Ps>; 2],
-}
-
-impl FrameTimer {
-    /// The length of a frame, if two that are alike end now.
-    fn take(&mut self, probed: &Probed) -> Option<f64> {
-        self.finder.begins(self.finder.selected(&probed.pins)).then_some(())?;
-        let [first, second] = self.starts;
-        self.starts = [second, Some(probed.time)];
-        let (one, other) = ((second? - first?) as f64, (probed.time - second?) as f64);
-        let length = (one + other) / 2.0;
-        let is_plausible = PLAUSIBLE.contains(&(length / US as f64 / self.mode.0.typical_us));
-        (is_plausible && (one - other).abs() < length / 100.0).then_some(length)
     }
 }

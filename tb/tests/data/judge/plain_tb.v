@@ -68,7 +68,7 @@ module tb;
 
   initial begin
     $dumpfile("tb.vcd");
-    $dumpvars(1, tb.sda, tb.scl, tb.dut);
+    $dumpvars(1, sda, scl, dut.i_rst, dut.i_scl, dut.io_sda, dut.io_com, dut.io_row);
     #180_000 rst = 0;
     #1_080_000 command(8'h21);
     stop;
