@@ -140,10 +140,8 @@ fn a_dump_that_cannot_be_judged_says_why_and_leaves_no_pass() {
     assert!(!scratch.path("ht16-out/results.json").exists());
     judge(&whole, "--scope tb.dot").ends(2, "did you mean `tb.dut`");
 
-    let scope = &whole[whole.find("$scope module dut").unwrap()..];
-    let scope = &scope[..scope.find("$upscope").unwrap()];
-    let twice =
-        whole.replacen(scope, &format!("{}$upscope $end\n{scope}", scope.replacen("dut", "twin", 1)), 1);
+    let scopes = &whole[whole.find("$scope").unwrap()..whole.find("$enddefinitions").unwrap()];
+    let twice = whole.replacen(scopes, &format!("{scopes}{}", scopes.replace(" dut ", " twin ")), 1);
     judge(&twice, "").ends(2, "2 scopes fit: `tb.dut`, `tb.twin`");
     judge(&twice, "--scope tb.twin").ends(0, "PASSED");
 

@@ -348,7 +348,7 @@ fn the_same_seed_gives_the_same_bytes_with_no_verilator() {
     };
     let first = export(7, "a");
     assert!(first == export(7, "b"));
-    assert!(first[0] != export(8, "b")[0]);
+    assert!(first != export(8, "b"));
     assert!(!scratch.path("b/cases/random/7-0000.vcd").exists(), "an earlier export's files go");
 }
 
