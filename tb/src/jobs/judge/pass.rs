@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use ht16_base::Error;
-use ht16_base::time::{Ps, US};
+use ht16_base::time::{NS, Ps, US};
 use ht16_i2c::{BusEvent, ByteRole};
 use ht16_models::description::{Pinout, Rule};
 use ht16_scoreboard::{Fault, Finding, FunctionalCoverage, Setup};
@@ -20,6 +20,8 @@ use crate::jobs::record::{Excerpt, Recent};
 
 /// Pins that stand for less than this may be between two states.
 const SKEW: Ps = 2 * US;
+/// A time that is short of its limit by less than this was only rounded, as a player's are.
+const ROUNDING: Ps = NS;
 /// How many failures are kept. The first of each requirement is kept beyond them.
 const MOST_FAILURES: usize = 64;
 
@@ -261,7 +263,14 @@ impl<'a> Pass<'a> {
 
     /// Deals with what the last observations brought.
     fn conclude(&mut self) {
+        let mut has_breach = false;
         for (time, event) in self.results.decoded.drain(..) {
+            if let BusEvent::Breach(breach) = event {
+                has_breach = true;
+                if breach.took + ROUNDING < breach.min || breach.min == 0 {
+                    self.judged.blocked.get_or_insert((time, breach.to_string(), 0)).2 += 1;
+                }
+            }
             let is_for_dut = matches!(event, BusEvent::Ack { role: ByteRole::Address, by_target: true, .. });
             self.judged.transfers += u64::from(is_for_dut);
             if let Some((recent, what)) = self.recent.as_mut().zip(Decoded::of(&event)) {
@@ -270,6 +279,7 @@ impl<'a> Pass<'a> {
         }
         for finding in std::mem::take(&mut self.results.findings) {
             match finding {
+                Finding::Blocked(_) if has_breach => {}
                 Finding::Blocked(why) => self.judged.blocked.get_or_insert((self.last.time, why, 0)).2 += 1,
                 Finding::Fault(fault) if self.unjudged == Unjudged::One(fault.rule) => {}
                 Finding::Fault(_) if self.unjudged == Unjudged::All => {}
