@@ -1,1 +1,7 @@
-//! The target's end of the bus, for a controller under test.
+//! The target's bus-functional model: turns edges into bytes for a device, and the device's answers into pulls of SDA.
+
+mod bfm;
+#[cfg(test)]
+mod tests;
+
+pub use bfm::{Device, Target};
