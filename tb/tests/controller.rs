@@ -32,7 +32,8 @@ fn planted() -> (Scratch, Vec<String>) {
             }
         }
         sites.iter().rev().for_each(|(&(from, to), expression)| text.replace_range(from..to, expression));
-        scratch.write(name, &text.replace("output logic [7:0] key", "output logic [7:0] key, input [7:0] bug"));
+        scratch
+            .write(name, &text.replace("output logic [7:0] key", "output logic [7:0] key, input [7:0] bug"));
     }
     (scratch, bugs.into_keys().collect())
 }
@@ -52,7 +53,7 @@ fn the_example_meets_every_requirement_and_its_bus_is_saved() {
     let scratch = Scratch::new();
     let ran = scratch.run(&format!("check '{EXAMPLE}/{MANIFEST}' --panel 7seg"));
     ran.ends(0, "PASSED: 10 cases");
-    ran.ends(0, "|_| |_    | | | |");
+    ran.ends(0, "|_|  |_     | |  | |");
     let target = &scratch.results("ht16-out")["targets"][0];
     assert!(target["requirements"].as_array().unwrap().iter().all(|one| one["status"] == "passed"));
     assert_eq!(target["warnings"], Value::Null);
@@ -72,7 +73,10 @@ fn each_planted_bug_breaks_its_own_requirement_alone() {
     ran.ends(0, "PASSED");
     let requirements = results["targets"][0]["requirements"].as_array().unwrap();
     for requirement in requirements.iter().filter(|one| one["kind"] == "stated") {
-        assert!(ids.iter().any(|id| requirement["id"] == **id) && requirement["section"] != "", "{requirement}");
+        assert!(
+            ids.iter().any(|id| requirement["id"] == **id) && requirement["section"] != "",
+            "{requirement}"
+        );
     }
     let mut wrong = Vec::new();
     for (number, id) in (1..).zip(&ids) {
@@ -87,14 +91,19 @@ fn each_planted_bug_breaks_its_own_requirement_alone() {
 #[test]
 fn a_key_reaches_the_designs_port_and_the_panel() {
     let scratch = Scratch::new();
-    let ran = scratch.run(&format!("run '{EXAMPLE}/press.seq' --controller '{EXAMPLE}/{MANIFEST}' --panel 7seg"));
+    let ran =
+        scratch.run(&format!("run '{EXAMPLE}/press.seq' --controller '{EXAMPLE}/{MANIFEST}' --panel 7seg"));
     ran.ends(0, "PASSED");
     ran.ends(0, "dimming 8/16");
-    ran.ends(0, "|_| |_     _|  _|");
+    ran.ends(0, "|_|  |_      _|   _|");
     run(&scratch, "wait 60ms\nexpect port key 0x23", "").ends(1, "FAILED: sequence.expect");
     run(&scratch, "wait 10ms\nexpect lit none", "").ends(1, "COM0/ROW1");
-    run(&scratch, "press KS0/K1\nwait 60ms\nrelease KS0/K1\nexpect port key 0x11\npower cycle\nexpect port key 0", "")
-        .ends(0, "standby");
+    run(
+        &scratch,
+        "press KS0/K1\nwait 60ms\nrelease KS0/K1\nexpect port key 0x11\npower cycle\nexpect port key 0",
+        "",
+    )
+    .ends(0, "standby");
 }
 
 #[test]
@@ -172,5 +181,6 @@ fn the_habits_of_real_controllers() {
     }
     check("hasty = 1", "--address 71").ends(1, "no valid STOP");
     assert_eq!(broken(&scratch.results("ht16-out")), ["controller.stop-setup"]);
-    check("hasty = 1\n[waivers]\n'controller.stop-*' = 'Known.'", "--address 71").ends(0, "1 requirement waived");
+    check("hasty = 1\n[waivers]\n'controller.stop-*' = 'Known.'", "--address 71")
+        .ends(0, "1 requirement waived");
 }

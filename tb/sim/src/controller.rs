@@ -77,6 +77,7 @@ pub struct ControllerDut {
     has_left_reset: bool,
     /// SCL and SDA.
     lines: [Line; 2],
+    marked_lines: [Line; 2],
 }
 
 impl ControllerDut {
@@ -93,7 +94,13 @@ impl ControllerDut {
             drive: Drive::Released,
         };
         let lines = [line("scl", SCL_LOW, SCL_HIGH), line("sda", "sda_oe", SDA_HIGH)];
-        let mut dut = Self { instance, rst_n: library.port("rst_n"), has_left_reset: false, lines };
+        let mut dut = Self {
+            instance,
+            rst_n: library.port("rst_n"),
+            has_left_reset: false,
+            lines,
+            marked_lines: lines,
+        };
         for &(port, offset, _) in wiring.holds.iter().filter(|hold| hold.2 == Hold::Level(true)) {
             let port = &wiring.design.ports[port];
             if let Some(id) = library.port(&wrapper::user_name(port)).filter(|_| port.is(Direction::Input)) {
@@ -151,6 +158,18 @@ impl ControllerDut {
         let ran = self.instance.run(clocks, &mut Strobe { period: 1, countdown: 0 })?;
         self.follow_outputs()?;
         Ok(ran)
+    }
+
+    /// Remembers the design's state, and says whether that was possible.
+    pub fn mark(&mut self) -> bool {
+        self.marked_lines = self.lines;
+        self.instance.mark()
+    }
+
+    /// Goes back to the state that `mark` remembered.
+    pub fn rewind(&mut self) {
+        self.lines = self.marked_lines;
+        self.instance.rewind();
     }
 
     pub fn scl(&self) -> Drive {

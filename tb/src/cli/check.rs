@@ -6,28 +6,34 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::value_parser;
+use ht16_base::time::{Ps, SECOND};
 use ht16_base::{Error, files};
+use ht16_stimulus::sequence::parse_time;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::Verdict;
+use super::replay::byte;
 use crate::jobs::check::{Check, Settings};
 use crate::outcome::{Outcome, Status};
+use crate::report::digits::Digits;
 use crate::report::{self, OutDir, Style, terminal};
 
 pub(super) const DEFAULT_OUT: &str = "ht16-out";
 const MAX_SHARDS: u32 = 100_000;
 const MAX_DAYS: u32 = 365;
+const MAX_SIMULATED: Ps = 3_600 * SECOND;
 
-/// Checks clones with directed and random sequences
+/// Checks clones with directed and random sequences, or a controller against the chip
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ht16-cosim check                            the four bundled clones
   ht16-cosim check my_k33.toml                your clone, against the datasheet
   ht16-cosim check ht16k23 --cases 10000 --seed 7
-  ht16-cosim check my_k33.toml --duration 8h --shard 2/4")]
+  ht16-cosim check my_k33.toml --duration 8h --shard 2/4
+  ht16-cosim check clock_face.toml --panel 7seg   a design that drives the chip")]
 pub(crate) struct Args {
-    /// A clone's manifest, or a chip's name for its bundled clone [default: all bundled clones]
+    /// A clone's or a controller's manifest, or a chip's name for its bundled clone [default: all bundled clones]
     #[arg(value_name = "TARGET")]
     targets: Vec<PathBuf>,
     /// Chooses the random sequences
@@ -60,6 +66,15 @@ pub(crate) struct Args {
     /// Plays only the cases with this in their name, such as keys/ or random
     #[arg(long, value_name = "TEXT", conflicts_with_all = ["shard", "duration"])]
     only: Option<String>,
+    /// How long a controller runs, in simulated time, such as 250ms [default: until its bus has nothing new]
+    #[arg(long = "for", value_name = "TIME", value_parser = simulated_time)]
+    run_for: Option<Ps>,
+    /// The 7-bit address, in hexadecimal, that a controller's chip is strapped to [default: no straps]
+    #[arg(long, value_name = "HEX", value_parser = byte)]
+    address: Option<u8>,
+    /// Also draws a controller's panel as digits, in the usual wiring of an LED backpack
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    panel: Option<Digits>,
     /// The folder for reports and failures [default: ht16-out, or for a shard ht16-out/shard-I-of-N]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -82,6 +97,9 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         duration: args.duration,
         shard: args.shard,
         only: args.only.map(|text| text.to_lowercase()),
+        run_for: args.run_for,
+        address: args.address,
+        digits: args.panel,
         progress: true,
         ..Settings::default()
     };
@@ -147,6 +165,14 @@ fn shard(text: &str) -> Result<(u32, u32), String> {
     numbers
         .filter(|&(index, count)| 1 <= index && index <= count && count <= MAX_SHARDS)
         .ok_or_else(|| format!("write I/N, such as 2/4, with I from 1 to N and N at most {MAX_SHARDS}"))
+}
+
+fn simulated_time(text: &str) -> Result<Ps, String> {
+    let time = parse_time(&text.to_lowercase().replace(' ', ""))?;
+    (1..=MAX_SIMULATED)
+        .contains(&time)
+        .then_some(time)
+        .ok_or_else(|| "it must be above 0, and at most 3600s".to_owned())
 }
 
 fn duration(text: &str) -> Result<Duration, String> {

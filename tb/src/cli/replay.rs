@@ -81,7 +81,7 @@ pub(super) struct ChipArgs {
     assume: Vec<String>,
 }
 
-fn byte(text: &str) -> Result<u8, Error> {
+pub(super) fn byte(text: &str) -> Result<u8, Error> {
     let digits = text.trim_start_matches("0x").trim_start_matches("0X");
     u8::from_str_radix(digits, 16)
         .map_err(|_| Error::new(format_args!("`{}` is not a byte in hexadecimal", text.escape_debug())))

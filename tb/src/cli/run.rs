@@ -1,6 +1,7 @@
 //! `run`: one sequence against one clone.
 
 mod clone_run;
+mod controller;
 mod driver_args;
 
 use std::path::{Path, PathBuf};
@@ -21,12 +22,13 @@ use crate::report::Style;
 /// A longer sequence is fast-forwarded through an idle bus, where the clone allows it.
 const LONGEST_AT_TRUE_RATE: Ps = 10 * SECOND;
 
-/// Plays one sequence against a clone, and checks what it expects
+/// Plays one sequence against a clone or around a controller, and checks what it expects
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ht16-cosim run boot.seq                     against the bundled clone of its chip
   ht16-cosim run boot.seq --clone my_k33.toml --vcd boot.vcd
-  ht16-cosim run clock.seq --panel 7seg --deny-warnings")]
+  ht16-cosim run clock.seq --panel 7seg --deny-warnings
+  ht16-cosim run press.seq --controller clock_face.toml")]
 pub(crate) struct Args {
     /// The sequence
     #[arg(value_name = "FILE.seq")]
@@ -34,6 +36,9 @@ pub(crate) struct Args {
     /// The clone's manifest [default: the bundled clone]
     #[arg(long, value_name = "MANIFEST")]
     clone: Option<PathBuf>,
+    /// The manifest of a design that drives the bus; the model is then the chip
+    #[arg(long, value_name = "MANIFEST", conflicts_with_all = ["clone", "exact", "past", "other_parity"])]
+    controller: Option<PathBuf>,
     /// Writes the bus and the pins of model and clone to this file
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
@@ -54,6 +59,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
+    if let Some(manifest) = &args.controller {
+        args.vcd.iter().try_for_each(|vcd| spare_inputs(vcd, [&args.file, manifest].into_iter()))?;
+        return controller::run(&args.file, manifest, &args.defines, args.vcd.as_deref(), &args.driver);
+    }
     let own = args.clone.as_deref().map(Variant::of_manifest).transpose()?;
     let (sequence, lines) =
         Sequence::load_for(&args.file, own.as_ref().map(|variant| *variant.manifest.config()))?;

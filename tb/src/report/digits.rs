@@ -1,5 +1,7 @@
 //! Draws an LED panel as the digits of a backpack: a COM for each digit, and a ROW for each of its segments.
 
+use ht16_base::Error;
+use ht16_models::description::{Config, Settings};
 use ht16_scoreboard::Panel;
 
 /// The digits on a board.
@@ -27,6 +29,17 @@ const FOURTEEN: Figure = &[
 ];
 
 impl Digits {
+    /// Refuses a chip that drives no LEDs.
+    pub fn check(self, config: &Config) -> Result<(), Error> {
+        if config.view(&Settings::new(config.chip)).bias().is_some() {
+            let title = config.chip.title;
+            return Err(Error::new(format_args!(
+                "--panel draws an LED backpack, but the {title} drives an LCD, whose glass has no usual wiring"
+            )));
+        }
+        Ok(())
+    }
+
     /// The figures from left to right, each on its COM.
     fn figures(self) -> &'static [Figure] {
         match self {

@@ -32,6 +32,10 @@ class Simulation {
     bool write_coverage(Bytes path);
     bool zero_coverage();
     bool close_trace();
+    bool mark() { return !abandoned_ && model_->mark(); }
+    void rewind() {
+        if (!abandoned_) model_->rewind();
+    }
     bool take_changed() { return std::exchange(model_->changed, false); }
     bool abandoned() const { return abandoned_; }
     Bytes halt() const;

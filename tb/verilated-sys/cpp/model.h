@@ -34,6 +34,8 @@ class Model {
     virtual const char* write_coverage(const char* path) = 0;
     virtual const char* zero_coverage() = 0;
     virtual const char* close_trace() = 0;
+    virtual bool mark() = 0;  // false if the design's state cannot be copied
+    virtual void rewind() = 0;
     virtual const char* output() const = 0;
     virtual const char* data_files() const = 0;  // for each file read so far, a line with its name
 

@@ -126,6 +126,23 @@ class Shim final : public Model {
         });
     }
 
+    // The bytes go back to where they came from, so any pointer among them stays good.
+    bool mark() override {
+        if (!SELF_CONTAINED || !started_) return false;
+        const char* const design = reinterpret_cast<const char*>(top_->rootp->vlSymsp);
+        mark_ = {{design, sizeof(Vtop__Syms)}, state_.output, state_.clocks, state_.random};
+        return true;
+    }
+
+    void rewind() override {
+        if (mark_.design.empty()) return;
+        mark_.design.copy(reinterpret_cast<char*>(top_->rootp->vlSymsp), sizeof(Vtop__Syms));
+        state_.output = mark_.output;
+        state_.clocks = mark_.clocks;
+        state_.random = mark_.random;
+        changed = true;
+    }
+
     const char* output() const override { return state_.output.c_str(); }
 
     const char* data_files() const override { return state_.data_files.c_str(); }
@@ -225,6 +242,10 @@ class Shim final : public Model {
     std::unique_ptr<VerilatedVcdC> trace_;
     uint64_t next_dump_ = 0;
 #endif
+    struct {
+        std::string design, output;
+        uint64_t clocks = 0, random = 0;
+    } mark_;
     bool started_ = false;
     std::string halt_;
 };

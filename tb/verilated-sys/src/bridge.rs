@@ -37,6 +37,8 @@ mod ffi {
         fn write_coverage(self: Pin<&mut Simulation>, path: &[u8]) -> bool;
         fn zero_coverage(self: Pin<&mut Simulation>) -> bool;
         fn close_trace(self: Pin<&mut Simulation>) -> bool;
+        fn mark(self: Pin<&mut Simulation>) -> bool;
+        fn rewind(self: Pin<&mut Simulation>);
         fn take_changed(self: Pin<&mut Simulation>) -> bool;
         fn abandoned(self: &Simulation) -> bool;
         fn halt(self: &Simulation) -> &[u8];

@@ -163,6 +163,17 @@ impl Instance {
         }
     }
 
+    /// Remembers the design's state and inputs, and says whether it could: not if the design has state on the heap
+    /// or in files, or is traced or measured.
+    pub fn mark(&mut self) -> bool {
+        self.halt.is_none() && self.simulation.pin_mut().mark()
+    }
+
+    /// Goes back to the last mark, if there is one. A design that has halted stays so.
+    pub fn rewind(&mut self) {
+        self.simulation.pin_mut().rewind();
+    }
+
     /// Whether a watched output has changed since the last call. The first call says yes.
     #[inline]
     pub fn take_changed(&mut self) -> bool {

@@ -36,7 +36,9 @@ pub(super) fn run(
     target.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     let warnings = driver.warn(&ran.analysis, file);
     let mut text = terminal::pictures(target, style);
-    text.extend(ran.analysis.dark_because.iter().map(|reason| format!("The panel ends dark, as {reason}.\n")));
+    text.extend(
+        ran.analysis.dark_because.iter().map(|reason| format!("The panel ends dark, as {reason}.\n")),
+    );
     text.extend(target.failures.iter().map(|failure| terminal::failure(target, failure, style) + "\n"));
     for failure in &target.waived {
         let reason = target.waiver(&failure.requirement).map_or("", |waiver| &waiver.reason);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ht16_base::{Error, files};
-use ht16_models::description::{Config, Settings};
+use ht16_models::description::Config;
 use ht16_scoreboard::Panel;
 
 use crate::cli::Verdict;
@@ -26,13 +26,7 @@ pub(crate) struct DriverArgs {
 
 impl DriverArgs {
     pub fn check(&self, config: &Config) -> Result<(), Error> {
-        if self.panel.is_some() && config.view(&Settings::new(config.chip)).bias().is_some() {
-            let title = config.chip.title;
-            return Err(Error::new(format_args!(
-                "--panel draws an LED backpack, but the {title} drives an LCD, whose glass has no usual wiring"
-            )));
-        }
-        Ok(())
+        self.panel.map_or(Ok(()), |digits| digits.check(config))
     }
 
     /// Prints the warnings that are not allowed, and says how many they are.

@@ -19,7 +19,7 @@ use super::queue::Queue;
 use super::repeat::{past_options, run_command};
 use super::settings::Settings;
 use super::testbench::{FAST_FORWARD, Testbench};
-use super::{variant, workers};
+use super::{controllers, variant, workers};
 use crate::env::{Bench, Play, Rate};
 use crate::jobs::record;
 use crate::outcome::{FailureOutcome, Finding, Job, Outcome, ShardData, ShardTarget, Suspect, TargetOutcome};
@@ -35,6 +35,9 @@ pub(super) fn run(settings: &Settings) -> Result<Outcome, Error> {
             "the number of cases is past the limit of {}",
             Settings::MAX_CASES
         )));
+    }
+    if let Some(outcome) = controllers::run(settings, &variant::variants(&settings.targets)?, out.as_ref())? {
+        return Ok(outcome);
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).stack_size(STACK_BYTES).build();
     let pool = pool.map_err(|cause| {

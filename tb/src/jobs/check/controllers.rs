@@ -26,7 +26,9 @@ pub(super) fn run(
             ("--panel", settings.digits.is_some()),
         ];
         return first_given(&flags).map_or(Ok(None), |flag| {
-            Err(Error::new(format_args!("{flag} is for a manifest with `role = \"controller\"`, not for a clone")))
+            Err(Error::new(format_args!(
+                "{flag} is for a manifest with `role = \"controller\"`, not for a clone"
+            )))
         });
     }
     if let Some(clone) = variants.iter().find(is_clone) {
@@ -63,7 +65,11 @@ pub(super) fn run(
         };
         let (mut target, design) = controller::check(&variant.manifest, &options)?;
         let repeat = repeat(settings, variant);
-        target.failures.iter_mut().chain(&mut target.waived).for_each(|failure| failure.repeat.clone_from(&repeat));
+        target
+            .failures
+            .iter_mut()
+            .chain(&mut target.waived)
+            .for_each(|failure| failure.repeat.clone_from(&repeat));
         tools.extend(design.tool_versions());
         targets.push(target);
     }

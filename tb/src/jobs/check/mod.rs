@@ -12,6 +12,7 @@ mod api;
 mod assemble;
 mod campaign;
 mod cases;
+mod controllers;
 mod evidence;
 mod explain;
 mod features;

@@ -5,6 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use ht16_base::time::Ps;
+
+use crate::report::digits::Digits;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub targets: Vec<PathBuf>,
@@ -23,6 +27,10 @@ pub(crate) struct Settings {
     pub shard: Option<(u32, u32)>,
     /// Plays only the cases with this in their name, in lower case.
     pub only: Option<String>,
+    /// For a controller: how long it runs, the address of its chip, and how to draw the panel.
+    pub run_for: Option<Ps>,
+    pub address: Option<u8>,
+    pub digits: Option<Digits>,
     /// Whether to show progress, and each failure as it is found, on standard error.
     pub progress: bool,
     /// Once this is set, play stops.
@@ -45,6 +53,9 @@ impl Default for Settings {
             duration: None,
             shard: None,
             only: None,
+            run_for: None,
+            address: None,
+            digits: None,
             progress: false,
             interrupt: Arc::default(),
         }

@@ -47,9 +47,11 @@ impl Behaviour {
         ];
         for (index, (option, chosen)) in config.choices().enumerate() {
             if matches!(option.kind, OptionKind::Reading(_)) {
-                extremes.extend((0..option.values.len()).filter(|&choice| choice != chosen).map(|choice| Self {
-                    config: config.with(index, choice),
-                    ..self.named(&format!("the reading {}={}", option.name, option.values[choice]))
+                extremes.extend((0..option.values.len()).filter(|&choice| choice != chosen).map(|choice| {
+                    Self {
+                        config: config.with(index, choice),
+                        ..self.named(&format!("the reading {}={}", option.name, option.values[choice]))
+                    }
                 }));
             }
         }

@@ -46,7 +46,8 @@ impl<'a> Board<'a> {
     ) -> Result<Self, Halt> {
         let (bus, dut) = (Bus::new(behaviour), design.instantiate_controller(fill, None)?);
         let prelude = Prelude::Recording(Vec::new());
-        let mut board = Self { bus, dut, design, fill, inputs, prelude, powered_at: 0, clocks: 0, has_halted: false };
+        let mut board =
+            Self { bus, dut, design, fill, inputs, prelude, powered_at: 0, clocks: 0, has_halted: false };
         board.reset();
         Ok(board)
     }

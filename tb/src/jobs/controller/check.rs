@@ -49,7 +49,8 @@ pub(crate) fn check(manifest: &Manifest, options: &Options) -> Result<(TargetOut
     options.digits.map_or(Ok(()), |digits| digits.check(config))?;
     (options.progress)(format!("building {}", manifest.name()))?;
     let (design, verdict) = Verdict::begin(manifest, options.defines)?;
-    let board = Board::new(&design, Fill::Zeros, Vec::new(), typical.clone()).map_err(cannot_start(manifest))?;
+    let board =
+        Board::new(&design, Fill::Zeros, Vec::new(), typical.clone()).map_err(cannot_start(manifest))?;
     let mut check = Check { manifest, options, board, verdict };
     let plan = check.first_run()?;
     if let Some(plan) = &plan {
@@ -58,7 +59,9 @@ pub(crate) fn check(manifest: &Manifest, options: &Options) -> Result<(TargetOut
     let mut verdict = check.verdict;
     let until = plan.map_or(SHORT, |plan| plan.end);
     let replay = |copy: &Design| {
-        Board::new(copy, Fill::Zeros, Vec::new(), typical).iter_mut().for_each(|board| board.run_until(until));
+        Board::new(copy, Fill::Zeros, Vec::new(), typical)
+            .iter_mut()
+            .for_each(|board| board.run_until(until));
     };
     verdict.target.warnings.extend(design.cross_check(replay)?);
     Ok((verdict.conclude(), design))
@@ -111,7 +114,8 @@ impl Check<'_> {
         bus.protocol.hit(SPEAKS);
         let (spoke, hint) = (bus.protocol.called_at.is_some(), silence_hint(bus, run_for));
         if !spoke && !self.board.has_halted {
-            let seen = bus.protocol.unanswered.map_or("no transfer".into(), |other| format!("address {other:02x}"));
+            let seen =
+                bus.protocol.unanswered.map_or("no transfer".into(), |other| format!("address {other:02x}"));
             let expected = format!("a transfer to address {:02x}", bus.behaviour.address);
             bus.protocol.fail(SPEAKS, now, || ["the bus".into(), expected, seen]);
         }
@@ -126,7 +130,8 @@ impl Check<'_> {
             let remark = "the design was still sending new transfers; --for sets how long it is followed";
             target.remarks.push(format!("at {} {remark}", show(watched)));
         }
-        let unwritten = |(_, scene): &(Ps, Scene)| scene.panel.rows.iter().any(|row| row.contains(Panel::UNKNOWN));
+        let unwritten =
+            |(_, scene): &(Ps, Scene)| scene.panel.rows.iter().any(|row| row.contains(Panel::UNKNOWN));
         if bus.timeline.scenes.last().is_some_and(unwritten) {
             target.warnings.push("the picture depends on the noise in RAM at power-on".to_owned());
         }
@@ -143,7 +148,9 @@ impl Check<'_> {
         let (goes_on, typical) = (spoke && !self.board.has_halted, bus.behaviour.clone());
         let analysis = std::mem::replace(&mut self.board.bus, Bus::new(typical)).analyser.finish(true);
         target.warnings.extend(analysis.warnings.iter().map(ToString::to_string));
-        target.remarks.extend(analysis.dark_because.map(|reason| format!("the panel ends dark, as {reason}")));
+        target
+            .remarks
+            .extend(analysis.dark_because.map(|reason| format!("the panel ends dark, as {reason}")));
         if analysis.guessed {
             target.warnings.push("the picture depends on what the datasheet leaves open".to_owned());
         }
@@ -205,7 +212,8 @@ impl Check<'_> {
         let is_alive = |bus: &Bus| {
             bus.protocol.condition_at > from || !bus.protocol.is_open && bus.lines.levels() == [true; 2]
         };
-        let is_chip_silent = self.board.bus.behaviour.is_present && self.board.bus.protocol.called_at.is_none();
+        let is_chip_silent =
+            self.board.bus.behaviour.is_present && self.board.bus.protocol.called_at.is_none();
         if is_chip_silent {
             return Ok(());
         }
@@ -247,7 +255,9 @@ impl Check<'_> {
         bus.trace.save(&folder.join(&name), &bus.behaviour.config, now)?;
         failures.iter_mut().for_each(|failure| failure.files.push(name.clone()));
         let target = &mut self.verdict.target;
-        target.remarks.extend(bus.trace.cut_at().map(|time| format!("{name} begins at {}, to keep it small", show(time))));
+        target.remarks.extend(
+            bus.trace.cut_at().map(|time| format!("{name} begins at {}, to keep it small", show(time))),
+        );
         target.files.extend(is_first.then_some(name));
         Ok(())
     }
@@ -260,7 +270,9 @@ fn silence_hint(bus: &Bus, run_for: Option<Ps>) -> Option<String> {
         }
         Some(_) => return None,
         None if run_for.is_some() => "if the design waits for longer, give --for a longer time".to_owned(),
-        None => "check the polarity of the reset and [ties]; if the design waits for longer, use --for".to_owned(),
+        None => {
+            "check the polarity of the reset and [ties]; if the design waits for longer, use --for".to_owned()
+        }
     })
 }
 
@@ -269,10 +281,13 @@ fn first_difference(typical: &[(Ps, Scene)], other: &[(Ps, Scene)], end: Ps) -> 
     let alike = typical.iter().zip(other).take_while(|(one, other)| one.1 == other.1).count();
     let time = [typical, other].iter().filter_map(|scenes| Some(scenes.get(alike)?.0)).min()?;
     // A run that has no further scene stays with its last.
-    let [expected, seen] = [typical, other].map(|scenes| scenes.get(alike).or(scenes.last()).map(|(_, scene)| scene));
+    let [expected, seen] =
+        [typical, other].map(|scenes| scenes.get(alike).or(scenes.last()).map(|(_, scene)| scene));
     let settings = |scene: Option<&Scene>| scene.map_or("standby", |scene| &scene.settings).to_owned();
-    let panels = expected.zip(seen).map(|(expected, seen)| Box::new((expected.panel.clone(), seen.panel.clone())));
+    let panels =
+        expected.zip(seen).map(|(expected, seen)| Box::new((expected.panel.clone(), seen.panel.clone())));
     let expected = format!("as with a typical chip: {}", settings(expected));
     let fault = Fault::new(ANSWER_TIME, time, "the picture", expected, settings(seen));
-    (time + JITTER.min(end / 4) < end).then(|| Fault { panels: panels.filter(|pair| pair.0 != pair.1), ..*fault })
+    (time + JITTER.min(end / 4) < end)
+        .then(|| Fault { panels: panels.filter(|pair| pair.0 != pair.1), ..*fault })
 }

@@ -79,7 +79,9 @@ impl Protocol {
     }
 
     pub fn contention(&mut self, time: Ps) {
-        self.fail(CONTENTION, time, || ["SDA, which the chip pulls low", "released", "driven high"].map(Into::into));
+        self.fail(CONTENTION, time, || {
+            ["SDA, which the chip pulls low", "released", "driven high"].map(Into::into)
+        });
     }
 
     /// Both lines, which have been high from `from` on, no longer are.
@@ -91,13 +93,16 @@ impl Protocol {
     }
 
     pub fn event(&mut self, time: Ps, event: &BusEvent) {
-        let follows_breach = std::mem::replace(&mut self.follows_breach, matches!(event, BusEvent::Breach(_)));
+        let follows_breach =
+            std::mem::replace(&mut self.follows_breach, matches!(event, BusEvent::Breach(_)));
         match *event {
             BusEvent::Breach(breach) => self.breach(time, breach),
             BusEvent::Start { repeated } => self.start(time, repeated),
             BusEvent::Stop => self.stop(time),
             BusEvent::Sampled { role: ByteRole::Address, .. } => self.address(),
-            BusEvent::Byte { role: ByteRole::Read, .. } if self.read == Read::Sending => self.read = Read::Sent,
+            BusEvent::Byte { role: ByteRole::Read, .. } if self.read == Read::Sending => {
+                self.read = Read::Sent
+            }
             BusEvent::Ack { role, value, from, acked, by_target } => {
                 self.byte_time = time - from;
                 self.byte(time, role, value, acked, by_target);
@@ -110,7 +115,11 @@ impl Protocol {
             }
             BusEvent::Blocked(_) if !follows_breach => {
                 let subject = "SDA, while SCL is high and the chip pulls it low";
-                self.fail_in_step(BYTE_FORMAT, time, [subject, "released throughout", "a try at a START or STOP"]);
+                self.fail_in_step(
+                    BYTE_FORMAT,
+                    time,
+                    [subject, "released throughout", "a try at a START or STOP"],
+                );
                 self.is_out_of_step = true;
             }
             _ => {}
@@ -130,7 +139,9 @@ impl Protocol {
         self.fail(requirements::of_limit(limit).0, time, || {
             let seen = match limit {
                 Limit::DataHold => format!("SDA changed {} before SCL fell", show(took)),
-                Limit::StopSetup if took == 0 => "SCL and SDA rose together, which is no valid STOP".to_owned(),
+                Limit::StopSetup if took == 0 => {
+                    "SCL and SDA rose together, which is no valid STOP".to_owned()
+                }
                 _ => show(took),
             };
             [limit.symbol().to_owned(), format!("at least {}", show(min)), seen]
@@ -181,7 +192,11 @@ impl Protocol {
         let waited = self.condition_at - self.powered_at;
         if waited < POWER_ON_TIME {
             self.fail(POWER_ON, self.condition_at, || {
-                ["the wait before the first START".into(), format!("at least {}", show(POWER_ON_TIME)), show(waited)]
+                [
+                    "the wait before the first START".into(),
+                    format!("at least {}", show(POWER_ON_TIME)),
+                    show(waited),
+                ]
             });
         }
         std::mem::take(&mut self.early).into_iter().for_each(|(time, breach)| self.fail_limit(time, breach));
@@ -213,7 +228,11 @@ impl Protocol {
 
     fn missing_nack(&mut self, time: Ps) {
         let seen = "a try at a START or STOP while the chip was still sending";
-        self.fail_in_step(READ_NACK, time, ["the end of the read", "a NACK, and then the START or STOP", seen]);
+        self.fail_in_step(
+            READ_NACK,
+            time,
+            ["the end of the read", "a NACK, and then the START or STOP", seen],
+        );
         self.is_out_of_step = true;
     }
 }

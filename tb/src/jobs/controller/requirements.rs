@@ -1,7 +1,7 @@
 //! What the datasheets ask of a controller, as data.
 
-use ht16_i2c::{Limit, Mode};
 use ht16_base::time::{MS, Ps, show};
+use ht16_i2c::{Limit, Mode};
 use ht16_models::description::{Chip, Rule};
 
 use crate::outcome::RequirementOutcome;

@@ -41,12 +41,18 @@ pub(crate) fn run(
     progress: &dyn Fn(Ps),
 ) -> Result<Ran, Error> {
     let refuse = |step: usize, cause: String| Error::at_line(file, lines[step], cause);
-    if let Some(step) = sequence.steps.iter().position(|step| matches!(step, Step::Transfer(_) | Step::Bus(_))) {
+    if let Some(step) =
+        sequence.steps.iter().position(|step| matches!(step, Step::Transfer(_) | Step::Bus(_)))
+    {
         return Err(refuse(step, "the controller drives the bus, so its sequence cannot".into())
             .help("use wait, press, release, strap, power cycle, set and expect"));
     }
     let (design, mut verdict) = Verdict::begin(manifest, defines)?;
-    let ports = sequence.steps.iter().enumerate().map(|(at, step)| port_of(&design, step).map_err(|why| refuse(at, why)));
+    let ports = sequence
+        .steps
+        .iter()
+        .enumerate()
+        .map(|(at, step)| port_of(&design, step).map_err(|why| refuse(at, why)));
     let steps: Vec<_> = sequence.steps.iter().zip(ports.collect::<Result<Vec<_>, _>>()?).collect();
 
     // The inputs that a sequence begins by setting have their values from power-on.
@@ -60,7 +66,8 @@ pub(crate) fn run(
         _ => Fill::Zeros,
     };
     let behaviour = Behaviour::typical(&sequence.config, sequence.address);
-    let board = Board::new(&design, fill, first_values.collect(), behaviour).map_err(cannot_start(manifest))?;
+    let board =
+        Board::new(&design, fill, first_values.collect(), behaviour).map_err(cannot_start(manifest))?;
     let mut sequencer = Sequencer { board, progress };
     sequencer.wait(POWER_ON_TIME);
     let mut unmet = None;
@@ -79,7 +86,10 @@ pub(crate) fn run(
     let (end, output) = (board.now(), board.dut.output());
     verdict.add(&mut board.bus, end, &output);
     let target = &mut verdict.target;
-    target.requirements.push(RequirementOutcome::of_bench(Rule::SEQUENCE_EXPECT.0, "What a sequence says it expects is met."));
+    target.requirements.push(RequirementOutcome::of_bench(
+        Rule::SEQUENCE_EXPECT.0,
+        "What a sequence says it expects is met.",
+    ));
     if let Some((step, fault)) = unmet {
         target.failures.push(FailureOutcome {
             case_name: file.display().to_string(),
@@ -101,7 +111,9 @@ pub(crate) fn run(
 
 /// The port that a step names, if it names one.
 fn port_of(design: &Design, step: &Step) -> Result<Option<UserPort>, String> {
-    let (Step::Set { port: name, value } | Step::ExpectPort { port: name, value }) = step else { return Ok(None) };
+    let (Step::Set { port: name, value } | Step::ExpectPort { port: name, value }) = step else {
+        return Ok(None);
+    };
     let port = design.port(name)?;
     if matches!(step, Step::Set { .. }) && !port.is_input {
         return Err(format!("`{name}` is not an input, so it cannot be set"));
@@ -147,7 +159,11 @@ impl Sequencer<'_> {
             (Step::ExpectPort { port: name, value }, Some(port)) => {
                 let seen = self.board.dut.get(&port);
                 if seen != *value {
-                    return Err(self.unmet(format!("port {name}"), format!("{value:#x}"), format!("{seen:#x}")));
+                    return Err(self.unmet(
+                        format!("port {name}"),
+                        format!("{value:#x}"),
+                        format!("{seen:#x}"),
+                    ));
                 }
             }
             (Step::Transfer(_) | Step::Bus(_) | Step::Set { .. } | Step::ExpectPort { .. }, _) => {
@@ -169,14 +185,19 @@ impl Sequencer<'_> {
         let seen = if view.showing() { chip.picture().clone() } else { Picture::default() };
         let mut expected = Picture::default();
         pixels.iter().for_each(|&(com, pin)| expected.lit[usize::from(com)] |= 1 << pin);
-        let shown = |com: usize| if view.commons().any(|(number, _)| number == com) { view.segments } else { 0 };
-        let differing = |com: usize| (expected.lit[com] ^ seen.lit[com] & shown(com)) | seen.unknown[com] & shown(com);
-        let Some((com, pin)) = (0..Picture::MAX_COMMONS).find_map(|com| Some((com, ones(differing(com)).next()?))) else {
+        let shown =
+            |com: usize| if view.commons().any(|(number, _)| number == com) { view.segments } else { 0 };
+        let differing =
+            |com: usize| (expected.lit[com] ^ seen.lit[com] & shown(com)) | seen.unknown[com] & shown(com);
+        let Some((com, pin)) =
+            (0..Picture::MAX_COMMONS).find_map(|com| Some((com, ones(differing(com)).next()?)))
+        else {
             return Ok(());
         };
         let is_expected = expected.lit[com] >> pin & 1 == 1;
         let word = |lit| if lit { "lit" } else { "not lit" };
-        let found = if seen.unknown[com] >> pin & 1 == 1 { "RAM that was never written" } else { word(!is_expected) };
+        let found =
+            if seen.unknown[com] >> pin & 1 == 1 { "RAM that was never written" } else { word(!is_expected) };
         let mut fault = self.unmet(format!("COM{com}/{}", pinout.name(pin)), word(is_expected), found);
         let draw = |picture| Panel::new(&pinout, &view, picture, Panel::UNKNOWN);
         fault.panels = Some(Box::new((draw(&expected), draw(&seen))));
@@ -187,11 +208,16 @@ impl Sequencer<'_> {
         let named = self.board.bus.behaviour.config.pinout().find(name);
         let chip = self.board.bus.chip(self.board.now());
         let mut jobs = chip.view().jobs.iter();
-        let interrupt = jobs.find(|(pin, job)| named >> pin & 1 == 1 && matches!(job.value, Job::Interrupt { .. }));
+        let interrupt =
+            jobs.find(|(pin, job)| named >> pin & 1 == 1 && matches!(job.value, Job::Interrupt { .. }));
         let pin = interrupt.map(|(pin, _)| *pin).or(ones(named).last());
         match pin.map(|pin| chip.pins().get(pin)) {
             Some(seen) if seen == state => Ok(()),
-            seen => Err(self.unmet(format!("pin {name}"), state, seen.map_or("no such pin".into(), |seen| seen.to_string()))),
+            seen => Err(self.unmet(
+                format!("pin {name}"),
+                state,
+                seen.map_or("no such pin".into(), |seen| seen.to_string()),
+            )),
         }
     }
 }

@@ -145,7 +145,8 @@ impl Timeline {
             panel: Some(scene.panel.clone()),
             drawing: digits.map(|digits| digits.draw(&scene.panel)),
         };
-        let mut moments: Vec<_> = self.rows.iter().cloned().chain(standing.into_iter().map(picture)).collect();
+        let mut moments: Vec<_> =
+            self.rows.iter().cloned().chain(standing.into_iter().map(picture)).collect();
         moments.sort_by_key(|moment| moment.time_ps);
         let mut text = "the run ends".to_owned();
         if self.unlisted > 0 {

@@ -74,12 +74,25 @@ impl Trace {
             while let Some(&(time, what)) = symbols.next_if(|symbol| symbol.0 < time) {
                 recent.decoded(time, what);
             }
-            recent.sample(&Sample { time, reset: false, scl, sda, pull, keys, clone: none, model: none, unknown: 0 });
+            recent.sample(&Sample {
+                time,
+                reset: false,
+                scl,
+                sda,
+                pull,
+                keys,
+                clone: none,
+                model: none,
+                unknown: 0,
+            });
         }
         symbols.for_each(|&(time, what)| recent.decoded(time, what));
         let mut excerpt = recent.excerpt(config, 0, address, fault);
         let pinout = config.pinout();
-        excerpt.waveform.traces.retain(|trace| pinout.find(trace.name.split('/').next().unwrap_or_default()) == 0);
+        excerpt
+            .waveform
+            .traces
+            .retain(|trace| pinout.find(trace.name.split('/').next().unwrap_or_default()) == 0);
         excerpt
     }
 
@@ -90,8 +103,8 @@ impl Trace {
             let mut wires = Wires::new(out, UNIT, &format!("a controller, with {config}"))?;
             // SCL and SDA come first: of signals with one name, sigrok takes the first.
             let bus = wires.scope("bus", |w| Ok([w.declare("scl", 1)?, w.declare("sda", 1)?]))?;
-            let drives =
-                wires.scope("controller", |w| Ok([w.declare("scl_drive", 1)?, w.declare("sda_drive", 1)?]))?;
+            let drives = wires
+                .scope("controller", |w| Ok([w.declare("scl_drive", 1)?, w.declare("sda_drive", 1)?]))?;
             let (pull, keys) = wires.scope("chip", |w| {
                 let keys = pinout.keys.iter().enumerate().filter(|(number, _)| pressed >> number & 1 == 1);
                 let keys = keys.map(|(number, key)| Ok((number, w.declare(&key_name(&key.name), 1)?)));
@@ -103,7 +116,8 @@ impl Trace {
                 wires.advance(time)?;
                 bus.into_iter().zip(lines.levels()).try_for_each(|(wire, level)| wires.set(wire, level))?;
                 for (wire, drive) in drives.into_iter().zip([lines.scl, lines.sda]) {
-                    let value = if drive == Drive::Released { Value::Z } else { (drive == Drive::High).into() };
+                    let value =
+                        if drive == Drive::Released { Value::Z } else { (drive == Drive::High).into() };
                     wires.fill(wire, value)?;
                 }
                 wires.set(pull, lines.pull)?;

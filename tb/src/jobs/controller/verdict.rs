@@ -20,8 +20,11 @@ impl Verdict {
     /// Builds the design, and lists what it is held to.
     pub fn begin(manifest: &Manifest, defines: &[String]) -> Result<(Design, Self), Error> {
         if manifest.role() != Role::Controller {
-            return Err(Error::in_file(manifest.path(), "this is the manifest of a clone, not of a controller")
-                .help("add `role = \"controller\"` if the design drives the bus; a clone goes with --clone"));
+            return Err(Error::in_file(
+                manifest.path(),
+                "this is the manifest of a clone, not of a controller",
+            )
+            .help("add `role = \"controller\"` if the design drives the bus; a clone goes with --clone"));
         }
         let mut all = requirements::all(manifest.config().chip);
         all.push(RequirementOutcome::of_bench(
@@ -29,7 +32,8 @@ impl Verdict {
             "The design neither stops, hangs nor crashes the simulation.",
         ));
         manifest.check_waivers(&all.iter().map(|requirement| &*requirement.id).collect::<Vec<_>>())?;
-        let design = Design::build(manifest, &BuildOptions { defines: defines.to_vec(), ..Default::default() })?;
+        let design =
+            Design::build(manifest, &BuildOptions { defines: defines.to_vec(), ..Default::default() })?;
         let mut target = TargetOutcome {
             source_hash: design.source_hash(),
             defines: design.defines().to_vec(),

@@ -4,8 +4,10 @@ mod diagnostic;
 mod panels;
 mod style;
 mod summary;
+mod timeline;
 
 pub(crate) use diagnostic::{failure, notice};
 pub(crate) use panels::panel;
 pub(crate) use style::Style;
 pub(crate) use summary::outcome;
+pub(crate) use timeline::pictures;

@@ -2,6 +2,7 @@
 
 use super::diagnostic::failure;
 use super::style::{Style, WIDTH, ink};
+use super::timeline::pictures;
 use crate::outcome::RequirementStatus::{Failed, NotApplicable, NotExercised, Passed, Waived};
 use crate::outcome::{Outcome, RequirementOutcome, Status, TargetOutcome};
 use crate::report::text::{counted, printable, put};
@@ -15,7 +16,8 @@ const MOST_WARNINGS: usize = 50;
 /// The failures come first, so that the tables and the verdict are what stays on the screen.
 pub(crate) fn outcome(outcome: &Outcome, style: Style) -> String {
     let designs: Vec<_> = wording::designs(outcome).collect();
-    let mut out: String = designs.iter().map(|variants| failures(variants, style)).collect();
+    let mut out: String = outcome.targets.iter().map(|target| pictures(target, style)).collect();
+    out.extend(designs.iter().map(|variants| failures(variants, style)));
     for variants in &designs {
         let requirements = wording::at_worst(variants);
         out += &table(variants, style);

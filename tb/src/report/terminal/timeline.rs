@@ -12,7 +12,8 @@ use crate::report::text::{counted, printable, put};
 const FIRST_PICTURES: usize = 4;
 
 pub(crate) fn pictures(target: &TargetOutcome, style: Style) -> String {
-    let shown: Vec<_> = target.timeline.iter().filter_map(|moment| Some((moment, moment.panel.as_ref()?))).collect();
+    let shown: Vec<_> =
+        target.timeline.iter().filter_map(|moment| Some((moment, moment.panel.as_ref()?))).collect();
     let mut out = String::new();
     for (index, (moment, panel)) in shown.iter().enumerate() {
         if (FIRST_PICTURES..shown.len() - 1).contains(&index) {
@@ -27,7 +28,11 @@ pub(crate) fn pictures(target: &TargetOutcome, style: Style) -> String {
         } else {
             put!(out, "{heading} {}", printable(&moment.text));
             out += &panels::panel(panel, style);
-            moment.drawing.iter().flat_map(|text| text.lines()).for_each(|line| put!(out, "{}", printable(line)));
+            moment
+                .drawing
+                .iter()
+                .flat_map(|text| text.lines())
+                .for_each(|line| put!(out, "{}", printable(line)));
         }
         out.push('\n');
     }

@@ -16,6 +16,7 @@ use ht16_i2c::{Timing, Transfer};
 use ht16_models::description::{Config, Pinout};
 use ht16_models::state::PinState;
 pub(crate) use stopwatch::Stopwatch;
+pub use words::time as parse_time;
 pub use write::describe_write;
 
 /// The version of the `.seq` format.

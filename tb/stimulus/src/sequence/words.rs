@@ -160,7 +160,7 @@ pub(super) fn quantity(word: &str, what: &str, units: &[(&str, u64)]) -> Parsed<
     Ok(total)
 }
 
-pub(super) fn time(word: &str) -> Parsed<Ps> {
+pub fn time(word: &str) -> Parsed<Ps> {
     if word == "0" { Ok(0) } else { quantity(word, "a time", &TIME_UNITS) }
 }
 
