@@ -65,11 +65,11 @@ fn the_example_meets_every_requirement_and_its_bus_is_saved() {
 #[test]
 fn each_planted_bug_breaks_its_own_requirement_alone() {
     let (scratch, ids) = planted();
-    let check = |number: usize| {
+    let check = |number: usize, time: &str| {
         scratch.write(MANIFEST, &format!("{}[ties]\nbug = {number}\n", example_file(MANIFEST)));
-        (scratch.run(&format!("check {MANIFEST} --for 35ms")), scratch.results("ht16-out"))
+        (scratch.run(&format!("check {MANIFEST} --for {time}")), scratch.results("ht16-out"))
     };
-    let (ran, results) = check(0);
+    let (ran, results) = check(0, "35ms");
     ran.ends(0, "PASSED");
     let requirements = results["targets"][0]["requirements"].as_array().unwrap();
     for requirement in requirements.iter().filter(|one| one["kind"] == "stated") {
@@ -80,7 +80,9 @@ fn each_planted_bug_breaks_its_own_requirement_alone() {
     }
     let mut wrong = Vec::new();
     for (number, id) in (1..).zip(&ids) {
-        let (ran, results) = check(number);
+        // The first read comes after 27 ms.
+        let needs_read = ["controller.read-nack", "controller.start-setup"].contains(&id.as_str());
+        let (ran, results) = check(number, if needs_read { "35ms" } else { "5ms" });
         if ran.status != 1 || broken(&results) != [id] {
             wrong.push(format!("{id} gave {:?}", broken(&results)));
         }
@@ -120,7 +122,7 @@ fn what_a_controller_cannot_do_is_refused() {
         ("write 21", "a.seq:2: the controller drives the bus"),
         ("set key 1", "a.seq:2: `key` is not an input"),
         ("set dimming 16", "does not fit"),
-        ("expect port kye 0", "did you mean `key`"),
+        ("expect port kye 0", "has no port `kye`"),
     ] {
         run(&scratch, step, "").ends(2, cause);
     }
@@ -131,17 +133,17 @@ fn what_a_controller_cannot_do_is_refused() {
     scratch.run("check ht16k23 --for 1s").ends(2, "not for a clone");
 }
 
-/// No reset, a long wait, a push-pull SCL, and a picture from an array. It writes RAM before it wakes the chip if `early`,
-/// and lets go of both lines at once for its STOP if `hasty`.
+/// No reset, a long wait, a push-pull SCL, a picture from an array and a cast to no bits. It writes RAM before it wakes
+/// the chip if `early`, and lets go of both lines at once for its STOP if `hasty`.
 const HABITS: &str = "
-module habits(input clk, output reg scl, inout sda, input [7:0] picture [16], input early, hasty);
+module habits #(SPARE = 0) (input clk, output reg scl, inout sda, input [7:0] picture [16], input early, hasty);
   reg [21:0] waited; reg [3:0] divider, place; reg [1:0] quarter, transfer; reg [4:0] index; reg high, begun;
   wire draws = transfer == (early ? 0 : 1);
   wire [7:0] command = draws ? 8'h00 : transfer == 2 ? 8'h81 : 8'h21;
   wire [8:0] bits = {index == 0 ? 8'he2 : index == 1 ? command : picture[index - 2], 1'b1};
   assign sda = high ? 1'bz : 1'b0;
   always @(posedge clk) begin
-    divider <= divider + 1;
+    divider <= divider + 1 + (SPARE)'(0);
     if (waited < 4_000_000) {waited, scl, high} <= {waited + 22'd1, 2'b11};
     else if (divider == 0 && transfer < 3) begin
       quarter <= quarter + 1;
@@ -174,9 +176,9 @@ fn the_habits_of_real_controllers() {
     };
     check("", "").ends(1, "add --address 71");
     check("", "--address 71 --for 10ms").ends(1, "error[controller.speaks]");
-    check("", "--address 71").ends(0, "COM1 . # # .");
+    check("", "--address 71").ends(0, "COM1  . # # .");
     let ran = check("early = 1", "--address 71");
-    for said in ["standby_writes=stored", "noise in RAM", "[data-in-standby]"] {
+    for said in ["standby_writes=stored", "noise in RAM", "[data-in-standby]", "a width of 0"] {
         ran.ends(0, said);
     }
     check("hasty = 1", "--address 71").ends(1, "no valid STOP");

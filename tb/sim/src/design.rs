@@ -16,7 +16,7 @@ use super::sources::Sources;
 use super::survey::Survey;
 use super::wiring::Wiring;
 use super::wrapper::Host;
-use super::{DataFile, Manifest, bundled, tools, wrapper};
+use super::{DataFile, Manifest, bundled, empty_casts, tools, wrapper};
 
 /// How to build a clone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,8 +62,14 @@ impl Design {
             return Err(Error::in_file(manifest.path(), "coverage cannot be measured on a VHDL clone"));
         }
         let builder = tools::builder()?;
-        let survey = Survey::new(manifest, &sources);
-        let adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
+        let mut survey = Survey::new(manifest, &sources);
+        let mut adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
+        let refusal = adapter.as_ref().err().map(Error::to_string);
+        let empty_cast = refusal.filter(|said| said.contains(empty_casts::COMPLAINT));
+        if let Some(said) = &empty_cast {
+            survey.edits.extend(empty_casts::edits(&survey.outline, said));
+            adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
+        }
         let adapter = adapter.map_err(|error| provenance::delay_or(error, &sources))?;
         let (spec, ghdl) = (adapter.whole_spec(), &sources.ghdl);
         let Adapter { wiring, ports, clock_hz, .. } = adapter;
@@ -84,7 +90,8 @@ impl Design {
         };
         let library = builder.build(&spec, &harness).map_err(|cause| survey.explain(cause))?;
 
-        let provenance = Provenance::of(&sources, &spec, &harness, &library)?;
+        let mut provenance = Provenance::of(&sources, &spec, &harness, &library)?;
+        provenance.warnings.extend(empty_cast.map(|_| empty_casts::WARNING.to_owned()));
         let identity = format!(
             "{} {} {clock_hz} {:?} {}",
             provenance.digest,

@@ -19,6 +19,7 @@ mod design_port;
 mod document;
 mod draft;
 mod dut;
+mod empty_casts;
 mod export;
 mod expression;
 mod file_list;

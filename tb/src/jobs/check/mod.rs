@@ -37,7 +37,7 @@ pub use api::{Check, Report};
 pub(crate) use explain::{blame, describe, other_reading};
 pub(crate) use merge::merge;
 pub(crate) use referee::{any_case_fails, referee};
-pub(crate) use repeat::{path_word, run_command, shell_word};
+pub(crate) use repeat::{run_command, shell_word};
 pub(crate) use settings::Settings;
 pub(crate) use testbench::Testbench;
 pub(crate) use variant::Variant;

@@ -57,7 +57,6 @@ impl Verdict {
                     case: target.directed_cases,
                     case_name: bus.behaviour.name.clone(),
                     sequence: excerpt.text,
-                    steps: excerpt.steps,
                     line: excerpt.line,
                     waveform: Some(excerpt.waveform),
                     output: output.to_owned(),
