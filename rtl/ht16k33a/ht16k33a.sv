@@ -168,8 +168,9 @@ module ht16k33a #(
       if (!awake) com_oe <= 8'h0f;
       else if (visible && com_pulse) com_oe <= 8'd1 << com;
       else com_oe <= {4'd0, scan_drive};
-      scanning_q <= !com_pulse;
-      row_oe_q   <= (visible && row_pulse ? latch_q : '0) | {int_selected_q, {(Rows - 1) {1'b0}}};
+      // The scan is cleared a clock after standby begins, so a tick on that clock still sees its pulses.
+      scanning_q <= !awake || !com_pulse;
+      row_oe_q   <= (awake && visible && row_pulse ? latch_q : '0) | {int_selected_q, {(Rows - 1) {1'b0}}};
       last_row_q <= !int_selected_q || flag == int_active_high_q;
     end
   end
@@ -195,18 +196,9 @@ module ht16k33a #(
 
 `ifdef HT16_ASSERTIONS
   // verilator coverage_off
-  // The one exception: the scan is cleared a clock after standby begins, and a tick on that very
-  // clock pulls COM0 to COM3 low until the next.
-  logic past_awake_q, raced_q;
-
-  always_ff @(posedge clk) begin
-    past_awake_q <= awake;
-    if (osc_en | ~rst_n) raced_q <= rst_n & past_awake_q & ~awake;
-  end
-
   wire [7:0] sinking = com_oe & ~com_o;
 
-  `HT16_ASSERT(selects_one_led_com_at_most, rst_n && !raced_q && sinking != '0,
+  `HT16_ASSERT(selects_one_led_com_at_most, rst_n && sinking != '0,
                (sinking & (sinking - 8'd1)) == '0)
   // verilator coverage_on
 `endif
