@@ -8,6 +8,7 @@ mod decode;
 mod diff;
 mod directed;
 mod drivers;
+mod explain;
 mod judge;
 mod manifests;
 mod meaning;

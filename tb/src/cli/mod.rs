@@ -5,6 +5,7 @@ mod completions;
 mod decode;
 mod diff;
 mod doctor;
+mod explain;
 mod init;
 mod judge;
 mod merge;

@@ -6,7 +6,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use ht16_base::Error;
 
 use super::verdict::Verdict;
-use super::{check, completions, decode, diff, doctor, init, judge, merge, replay, run, snapshot, vectors};
+use super::{
+    check, completions, decode, diff, doctor, explain, init, judge, merge, replay, run, snapshot, vectors,
+};
 
 /// Checks HDL clones of Holtek's HT16K33A, HT16K23, HT16K24 and HT16C24 against their datasheets.
 #[derive(Parser)]
@@ -14,7 +16,7 @@ use super::{check, completions, decode, diff, doctor, init, judge, merge, replay
     name = "ht16-cosim",
     version,
     after_help = "Examples:
-  ht16-cosim check                            check the four bundled clones
+  ht16-cosim check                            check the bundled clones
   ht16-cosim init ht16k33a my-clone           start a clone of your own
   ht16-cosim check my-clone/my_ht16k33a.toml  judge it by the datasheet
   ht16-cosim run driver.seq --vcd a.vcd       play one sequence, and draw the panel
@@ -39,6 +41,7 @@ enum Command {
     Diff(diff::Args),
     Replay(replay::Args),
     Decode(decode::Args),
+    Explain(explain::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
     /// Serves `scripts/mutate`; not a stable interface.
@@ -65,6 +68,7 @@ fn dispatch(command: Command) -> Result<Verdict, Error> {
         Command::Diff(args) => diff::run(args),
         Command::Replay(args) => replay::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Completions(args) => completions::run(args, &Cli::command()),
         Command::Referee { manifest } => {

@@ -1,5 +1,6 @@
 //! The jobs behind the commands.
 
+pub(crate) mod catalogue;
 pub(crate) mod check;
 pub(crate) mod controller;
 pub(crate) mod judge;

@@ -39,5 +39,5 @@ pub(crate) use merge::merge;
 pub(crate) use referee::{any_case_fails, referee};
 pub(crate) use repeat::{run_command, shell_word};
 pub(crate) use settings::Settings;
-pub(crate) use testbench::Testbench;
+pub(crate) use testbench::{BENCH, Testbench};
 pub(crate) use variant::Variant;

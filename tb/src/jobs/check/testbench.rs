@@ -17,7 +17,7 @@ use crate::outcome::{FailureOutcome, RequirementOutcome, TargetOutcome};
 pub(super) const FAST_FORWARD: Rule = Rule("simulation.fast-forward");
 
 /// What the bench asks beyond the datasheet.
-const BENCH: [(Rule, &str); 5] = [
+pub(crate) const BENCH: [(Rule, &str); 5] = [
     (Rule::EXACT_PINS, "Every pin equals the model's on every tick."),
     (Rule::EXACT_BUS, "Every bit on the bus equals the model's."),
     (Rule::SEQUENCE_EXPECT, "What a sequence says it expects is met."),
