@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rstest::rstest;
+
+use crate::scratch::chip_of;
 
 /// The program, run in `folder`.
 pub(crate) fn program(folder: &Path, arguments: &[&str]) -> Command {
@@ -34,9 +36,8 @@ pub(crate) fn assert_ends(command: &mut Command, status: i32, parts: &[&str]) {
 }
 
 #[rstest]
-fn what_init_writes_builds_and_fails_to_answer(
-    #[values("ht16k33a", "ht16k23", "ht16k24", "ht16c24")] chip: &str,
-) {
+fn what_init_writes_builds_and_fails_to_answer(#[files("rtl/*/ht16*.toml")] bundled: PathBuf) {
+    let chip = chip_of(&bundled);
     let folder = tempfile::tempdir().unwrap();
     let manifest = format!("a clone/my_{chip}.toml");
     assert_ends(

@@ -112,3 +112,8 @@ impl Scratch {
 pub fn failures(results: &Value) -> &[Value] {
     results["targets"][0]["failures"].as_array().unwrap()
 }
+
+/// The chip of a bundled or an example clone, which is the name of its manifest's folder.
+pub fn chip_of(manifest: &Path) -> &str {
+    manifest.parent().unwrap().file_name().unwrap().to_str().unwrap()
+}

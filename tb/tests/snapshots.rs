@@ -1,10 +1,11 @@
 //! The `snapshot` command, and the waveforms of the bundled clones.
 
 use std::fs;
+use std::path::PathBuf;
 
 use rstest::rstest;
 
-use crate::scratch::{Bug, MANIFEST, Scratch};
+use crate::scratch::{Bug, MANIFEST, Scratch, chip_of};
 
 /// The ROW pulse lacks its first tick.
 const SHORT_PULSE: Bug =
@@ -19,7 +20,8 @@ fn with_one_pixel(scratch: Scratch) -> Scratch {
 }
 
 #[rstest]
-fn our_clones_waveforms_are_held(#[values("ht16k33a", "ht16k23", "ht16k24", "ht16c24")] chip: &str) {
+fn our_clones_waveforms_are_held(#[files("rtl/*/ht16*.toml")] bundled: PathBuf) {
+    let chip = chip_of(&bundled);
     let scratch = Scratch::new();
     scratch.run(&format!("snapshot {chip} --accept")).ends(0, "recorded");
     let text = scratch.read(&format!("{chip}.snapshot"));

@@ -1,12 +1,13 @@
 //! The `vectors` command, and its players under Icarus Verilog, Verilator and GHDL.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use crate::scratch::{MANIFEST, Ran, Scratch};
+use crate::scratch::{MANIFEST, Ran, Scratch, chip_of};
 
 /// A short sequence that wakes a chip, lights pixels on its first and last COM, reads them back, and reads a key.
 fn tour(chip: &str) -> String {
@@ -94,14 +95,12 @@ fn our_clones_pass_the_exact_set_and_a_planted_bug_fails(
 }
 
 #[rstest]
-fn the_second_clones_pass_the_portable_set(
-    #[values("ht16k33a", "ht16k23", "ht16k24", "ht16c24")] chip: &str,
-) {
-    if !have("iverilog") || chip == "ht16k23" && !have("ghdl") {
+fn the_second_clones_pass_the_portable_set(#[files("tb/examples/clones/*/late.toml")] manifest: PathBuf) {
+    let is_vhdl = fs::read_to_string(&manifest).unwrap().contains(".vhd");
+    if !have("iverilog") || is_vhdl && !have("ghdl") {
         return;
     }
-    let manifest = format!("'{}/tb/examples/clones/{chip}/late.toml'", env!("CARGO_MANIFEST_DIR"));
-    let exported = Exported::new(&manifest, &tour(chip));
+    let exported = Exported::new(&format!("'{}'", manifest.display()), &tour(chip_of(&manifest)));
     // The run proves little unless a window on the pixels closes in it.
     assert!(exported.read("cases/case.events.mem").contains("\n8_"));
     exported.play(&[]).ends(0, "PASS: 1 of 1");
