@@ -99,6 +99,9 @@ impl Config {
 
     /// Whether this variant has the pins, keys and straps that a requirement is about.
     pub fn applies(&self, requirement: &Requirement) -> bool {
+        if requirement.rule == Rule::RESET_SHARED_PINS && self.omits.pins != 0 {
+            return self.view(&Settings::new(self.chip)).shared.iter().any(|group| group.value != 0);
+        }
         self.omits.leaves(requirement, &self.pinout())
     }
 

@@ -122,6 +122,7 @@ fn what_a_controller_cannot_do_is_refused() {
         ("write 21", "a.seq:2: the controller drives the bus"),
         ("set key 1", "a.seq:2: `key` is not an input"),
         ("set dimming 16", "does not fit"),
+        ("set dimming[1:0] 4", "does not fit `dimming[1:0]`, whose width is 2"),
         ("expect port kye 0", "has no port `kye`"),
     ] {
         run(&scratch, step, "").ends(2, cause);

@@ -146,7 +146,9 @@ fn a_dump_that_cannot_be_judged_says_why_and_leaves_no_pass() {
     judge(&twice, "--scope tb.twin").ends(0, "PASSED");
 
     judge(&whole[..whole.rfind("\nb").unwrap() + 3], "").ends(2, "the file ends early");
-    judge(&whole[..=whole.find("\n#1260000000").unwrap()], "").ends(2, "nothing to judge");
+    // The first transfer begins at 1.26 ms, which is the first time of ten digits.
+    let first_transfer = whole.lines().find(|line| line.starts_with('#') && line.len() > 10).unwrap();
+    judge(&whole[..whole.find(first_transfer).unwrap()], "").ends(2, "nothing to judge");
 }
 
 #[test]

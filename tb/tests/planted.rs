@@ -7,15 +7,20 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use glob::Pattern;
 use ht16_cosim::Check;
 use ht16_models::description::{CHIPS, Kind};
+use rstest::rstest;
 use serde::Deserialize;
+
+use crate::scratch::chip_of;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// Holds glob patterns of requirements. Their bugs are run in place of the sample.
 const CHOICE: &str = "HT16_PLANT";
-/// If set, each bug faces the whole directed plan, and not just its own `cases`.
-const WHOLE_PLAN: &str = "HT16_PLANT_WHOLE";
+/// Names the only chip to run.
+const CHOSEN_CHIP: &str = "HT16_PLANT_CHIP";
+const SAMPLE_EVERY: usize = 12;
 const MOST_STEPS: u64 = 10;
 
 #[derive(Deserialize)]
@@ -24,8 +29,6 @@ struct Bug {
     requirement: String,
     fault: String,
     chips: Vec<String>,
-    /// How the names of some directed cases that catch it begin.
-    cases: String,
     /// The steps that it takes to show, if that is more than `MOST_STEPS`.
     steps: Option<u64>,
     /// Under `rtl/`.
@@ -115,13 +118,13 @@ impl Planted {
         Self { manifest: write(&name, manifest.to_string()), selector }
     }
 
-    /// Runs some directed cases with the bug of this number, or none for 0. Gives each requirement blamed, with its steps.
-    fn check(&self, number: usize, cases: &str) -> Vec<(String, u64)> {
+    /// Runs a default check with the bug of this number, or none for 0. Gives each requirement blamed, with its steps.
+    fn check(&self, number: usize, fail_fast: bool) -> Vec<(String, u64)> {
         fs::write(&self.selector, number.to_string()).unwrap();
         let report = Check::new()
             .target(&self.manifest)
-            .cases(0)
-            .directed_prefix(cases)
+            .jobs(1)
+            .fail_fast(fail_fast)
             .run()
             .unwrap_or_else(|error| panic!("{error}"));
         let outcome: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
@@ -157,55 +160,56 @@ fn each_requirement_has_a_bug_and_each_bug_applies() {
     }
 }
 
-/// Asserts that each bug of the sample is caught, blamed on its requirement, and shrunk.
-fn assert_caught(chip: &str, sample: &str) {
-    let choice = env::var(CHOICE).ok();
-    let patterns = choice.as_deref().unwrap_or(sample).split_whitespace();
-    let patterns: Vec<_> = patterns.map(|pattern| glob::Pattern::new(pattern).unwrap()).collect();
+/// What a default check makes of the bug of this number, and whether that is right.
+fn trial(planted: &Planted, number: usize, bug: &Bug) -> (String, bool) {
+    let is_right =
+        |(id, steps): &(String, u64)| *id == bug.requirement && *steps <= bug.steps.unwrap_or(MOST_STEPS);
+    // Most bugs show as their own requirement first, and the rest of the check is then spared.
+    let first = Some(planted.check(number, true)).filter(|first| first.iter().all(is_right));
+    let blamed = first.unwrap_or_else(|| planted.check(number, false));
+    let (own, others): (Vec<_>, Vec<_>) = blamed.iter().partition(|(id, _)| *id == bug.requirement);
+    let result = match own[..] {
+        [] if others.is_empty() => "MISSED".to_owned(),
+        [] => "MISBLAMED".to_owned(),
+        [(_, steps), ..] => format!("{steps} steps"),
+    };
+    let others: Vec<_> = others.iter().map(|(id, _)| id.as_str()).collect();
+    let also = if others.is_empty() { String::new() } else { format!(" (also {})", others.join(", ")) };
+    (format!("{:20} {result:>9}  {}{also}", bug.requirement, bug.fault), blamed.iter().any(is_right))
+}
+
+/// Each chosen bug must be caught, blamed on its requirement, and shrunk.
+#[rstest]
+fn bugs_in(#[files("rtl/*/ht16*.toml")] bundled: PathBuf) {
+    let chip = chip_of(&bundled);
+    if env::var(CHOSEN_CHIP).is_ok_and(|chosen| chosen != chip) {
+        return;
+    }
     let bugs = bugs_of(chip);
+    let mut chosen: Vec<_> = (1..).zip(&bugs).collect();
+    let choice = env::var(CHOICE).ok();
+    if let Some(choice) = &choice {
+        let patterns: Vec<_> = choice.split_whitespace().map(|text| Pattern::new(text).unwrap()).collect();
+        for pattern in &patterns {
+            let is_met = bugs.iter().any(|bug| pattern.matches(&bug.requirement));
+            assert!(is_met, "no bug of the {chip} matches `{pattern}`");
+        }
+        chosen.retain(|(_, bug)| patterns.iter().any(|pattern| pattern.matches(&bug.requirement)));
+    } else {
+        chosen.retain(|(number, _)| number % SAMPLE_EVERY == 0);
+    }
+    assert!(!chosen.is_empty());
+
     let planted = Planted::new(chip, &bugs);
     if choice.as_deref() == Some("*") {
-        assert_eq!(planted.check(0, ""), [], "{chip} fails with no bug selected");
+        assert_eq!(planted.check(0, false), [], "{chip} fails with no bug selected");
     }
-    let is_chosen = |bug: &Bug| patterns.iter().any(|pattern| pattern.matches(&bug.requirement));
-    let (mut tried, mut faults) = (0, Vec::new());
-    for (number, bug) in (1..).zip(&bugs).filter(|(_, bug)| is_chosen(bug)) {
-        let blamed = planted.check(number, if env::var_os(WHOLE_PLAN).is_some() { "" } else { &bug.cases });
-        let (own, others): (Vec<_>, Vec<_>) = blamed.iter().partition(|(id, _)| *id == bug.requirement);
-        let result = match own[..] {
-            [] if others.is_empty() => "MISSED".to_owned(),
-            [] => "MISBLAMED".to_owned(),
-            [(_, steps), ..] => format!("{steps} steps"),
-        };
-        let others: Vec<_> = others.iter().map(|(id, _)| id.as_str()).collect();
-        let also = if others.is_empty() { String::new() } else { format!(" (also {})", others.join(", ")) };
-        println!("{chip:9} {number:3} {:20} {result:>9}  {}{also}", bug.requirement, bug.fault);
-        tried += 1;
-        if own.first().is_none_or(|(_, steps)| *steps > bug.steps.unwrap_or(MOST_STEPS)) {
-            faults.push(&bug.requirement);
-        }
+    let mut faults = Vec::new();
+    for &(number, bug) in &chosen {
+        let (line, is_right) = trial(&planted, number, bug);
+        println!("{chip:9} {number:3} {line}");
+        faults.extend((!is_right).then_some(&bug.requirement));
     }
-    println!("{chip}: {} of {tried} caught, blamed and shrunk", tried - faults.len());
+    println!("{chip}: {} of {} caught, blamed and shrunk", chosen.len() - faults.len(), chosen.len());
     assert!(faults.is_empty(), "{chip}: {faults:?}");
-    assert!(choice.is_some() || tried == patterns.len(), "the sample names a bug that {chip} lacks");
-}
-
-#[test]
-fn bugs_in_ht16k33a() {
-    assert_caught("ht16k33a", "bus.spike dimming.steps key.bounce standby.commands address.straps");
-}
-
-#[test]
-fn bugs_in_ht16k23() {
-    assert_caught("ht16k23", "bus.abort map.16x8 key.period int.active-high reset.display");
-}
-
-#[test]
-fn bugs_in_ht16k24() {
-    assert_caught("ht16k24", "bus.other-address led.data buzzer.rate wake.key command.trailing");
-}
-
-#[test]
-fn bugs_in_ht16c24() {
-    assert_caught("ht16c24", "ram.write-wrap lcd.bias blink.duty map.60x16 command.dont-care");
 }

@@ -104,6 +104,8 @@ pub(super) struct Keys {
     pub races: Races,
     /// Whether keys may close and open without our being told.
     pub unseen: bool,
+    /// The bits that such keys may set, beyond those of the keys that we know.
+    pub unseen_bits: u64,
     pub remarks: Vec<Remark>,
 }
 
@@ -126,6 +128,7 @@ impl Keys {
             why_flag_clear: Rule::RESET_KEYS,
             races: Races::new(),
             unseen: false,
+            unseen_bits: 0,
             remarks: Vec::new(),
         }
     }
@@ -323,7 +326,7 @@ impl Keys {
     pub fn byte(&self, index: u8, now: u64) -> (Bits, [Rule; 8]) {
         let unseen = self.keys.iter().filter(|_| self.unseen).map(|key| self.possible_bits(key, now));
         let possible = self.open_chances(now).map(|chance| chance.bits).chain(unseen);
-        let maybe = possible.fold(self.maybe, |bits, more| bits | more) & !self.set;
+        let maybe = possible.fold(self.maybe | self.unseen_bits, |bits, more| bits | more) & !self.set;
         let first = 8 * usize::from(index);
         let bits = Bits { value: (self.set >> first) as u8, unknown: (maybe >> first) as u8 };
         let set = |bit: usize| {
@@ -432,6 +435,12 @@ impl Keys {
         let until = now + (REPORT_FRAMES + 1) * longest;
         self.old_scan_until = self.old_scan_until.max(now + longest);
         let lingering = self.lingering(now);
+        // A key that the old scan has seen open stays so, however long the new frame is.
+        for number in 0..self.keys.len() {
+            if !self.lingers(&self.keys[number], now) {
+                self.keys[number].changed_at = None;
+            }
+        }
         // A standby that is shorter than a clone's latency may not clear anything.
         let (cleared, slept_at) = std::mem::take(&mut self.cleared_by_standby);
         if cleared != 0 && now < slept_at + self.frames(1) {

@@ -11,6 +11,11 @@ impl Predictor {
         self.restarts_on_repeats = on_repeats.into();
     }
 
+    /// Says that the clone's blink runs on through commands that change nothing. Until then they may restart it.
+    pub fn learn_steady_blink(&mut self) {
+        self.blink_is_steady = true;
+    }
+
     /// From now on, what is seen of unknown RAM does not make it known.
     pub fn keep_ram_open(&mut self) {
         self.learns_ram = false;

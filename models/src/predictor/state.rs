@@ -87,6 +87,8 @@ pub struct Predictor {
     pub(super) changed: bool,
     /// Whether the clone restarts its scan on commands that change nothing.
     pub(super) restarts_on_repeats: Certainty,
+    /// Whether its blink is known to run on through such commands.
+    pub(super) blink_is_steady: bool,
     /// The command of this transfer, if it disturbed the key scan. A clone may wait for the transfer's end to act on it.
     pub(super) disturbing: Option<usize>,
     /// Whether the last system command had the oscillator run.
@@ -132,6 +134,7 @@ impl Predictor {
             system_when_last_awake: settings.get(settings.system()) | config.chip.oscillator_bit,
             changed: false,
             restarts_on_repeats: Certainty::Maybe,
+            blink_is_steady: false,
             disturbing: None,
             commanded_awake: false,
             awaits_stop: false,
@@ -264,6 +267,8 @@ impl Predictor {
     /// From now on any key may close or open at any time.
     pub fn lose_track_of_keys(&mut self) {
         self.keys.unseen = self.config.chip.keypad.is_some();
+        // A pin that is not observed has its keys all the same.
+        self.keys.unseen_bits = if self.config.omits.pins == 0 { 0 } else { u64::MAX };
         if self.keys.unseen && self.power() == Power::Asleep {
             self.doubt_wake();
         }

@@ -170,7 +170,7 @@ impl Predictor {
             self.woke(Rule::WAKE_COMMAND);
         }
         let old = self.refresh_view();
-        self.restarts.rhythm = true;
+        self.restarts.rhythm |= changes || !self.blink_is_steady;
         if self.commanded_awake && (changes || self.restarts_on_repeats != Certainty::No) {
             self.disturb(index);
         }
@@ -187,7 +187,8 @@ impl Predictor {
         let changes = self.store_setting(index, value, taken);
         let old = self.refresh_view();
         let (shapes_scan, sets_rhythm) = self.reach_of(index);
-        self.restarts.rhythm |= sets_rhythm || self.restarts_on_repeats == Certainty::Yes;
+        self.restarts.rhythm |=
+            sets_rhythm && (changes || !self.blink_is_steady) || self.restarts_on_repeats == Certainty::Yes;
         let may_restart = self.restarts_on_repeats == Certainty::Maybe && self.keys.in_play(self.now);
         let restarts = self.restarts_on_repeats == Certainty::Yes || shapes_scan && (changes || may_restart);
         if restarts || masks != self.key_masks() || self.mode_doubtful() {

@@ -253,6 +253,9 @@ impl Monitor {
         if !self.scl && delay <= OUTPUT_VALID {
             return;
         }
+        if self.role.is_some() && delay > SLOW {
+            self.emit(time, BusEvent::Unusual(Demand::Slow));
+        }
         if pull && !self.targets_turn() {
             return self.out_of_turn(time);
         }

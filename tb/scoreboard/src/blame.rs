@@ -14,6 +14,8 @@ enum Reach {
     Stored,
     /// A picture that is missing, whole or in part.
     Shown,
+    /// Light that is missing, and whatever is timed by it.
+    Light,
     /// A key that goes unreported.
     LostKey,
     /// A key that should not be reported.
@@ -34,6 +36,7 @@ impl Reach {
                     || !about_sleep && !matches!(group, "bus" | "address" | "key" | "flag")
             }
             Self::Shown => matches!(group, "map" | "scan" | "dimming" | "lcd") || symptom == Rule::DISPLAY_ON,
+            Self::Light => matches!(group, "map" | "blink" | "frame") || symptom == Rule::DISPLAY_ON,
             Self::LostKey => [Rule::KEY_PRESS, Rule::FLAG_SET].contains(&symptom),
             Self::StrayKey => [
                 Rule::KEY_MAP,
@@ -47,7 +50,7 @@ impl Reach {
     }
 }
 
-/// The requirements that only show through another check, the most unusual first.
+/// The requirements that show through another check, the most unusual first.
 const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::BUS_SPIKE, Reach::Anything),
     (Rule::BUS_STOP, Reach::Anything),
@@ -73,11 +76,12 @@ const SUSPECTS: &[(Rule, Reach)] = &[
     (Rule::KEY_ROLLOVER, Reach::LostKey),
     (Rule::KEY_ACCUMULATE, Reach::LostKey),
     (Rule::BUS_RESTART, Reach::Anything),
+    (Rule::DIMMING_STEPS, Reach::Light),
     (Rule::RAM_WRITE_INCREMENT, Reach::Ram),
     (Rule::RAM_READ_INCREMENT, Reach::Ram),
 ];
 
-/// How unusual an event it takes to break this requirement; 0 for one that has a check of its own.
+/// How unusual an event it takes to break this requirement; 0 for one that shows only in its own check.
 pub fn oddity(rule: Rule) -> usize {
     SUSPECTS.iter().rev().position(|(suspect, _)| *suspect == rule).map_or(0, |place| place + 1)
 }

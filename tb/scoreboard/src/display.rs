@@ -18,6 +18,8 @@ use crate::target::Target;
 const SKEW: Ps = 1_100 * NS;
 /// Changes that follow one another that closely for this long are no skew: each counts, or a pin could chatter unseen.
 const CHATTER: Ps = 10 * SKEW;
+/// The dimming of an LED driver that is not dimmed, in sixteenths.
+const FULL_PULSE: u8 = 16;
 
 pub(crate) struct DisplayJudge<'a> {
     pinout: &'a Pinout,
@@ -143,6 +145,9 @@ impl<'a> DisplayJudge<'a> {
         self.just_woke = allowed.asleep || self.just_woke && !allowed.scan_restarts;
         if self.has_blinked && !allowed.blinking {
             coverage.suspect(Rule::BLINK_OFF);
+        }
+        if view.bias().is_none() && allowed.strength.low < FULL_PULSE {
+            coverage.suspect(Rule::DIMMING_STEPS);
         }
         self.has_blinked |= view.blink.value.is_some();
         self.jobs.revise(timeline, now);

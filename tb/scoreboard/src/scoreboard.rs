@@ -152,6 +152,11 @@ impl<'a> Scoreboard<'a> {
         self.datasheet.timeline.predictor.learn_restarts(on_repeats);
     }
 
+    /// Says that the DUT's blink runs on through commands that change nothing. Until then a restart is excused.
+    pub fn learn_steady_blink(&mut self) {
+        self.datasheet.timeline.predictor.learn_steady_blink();
+    }
+
     /// The time by which what happened at `time` has reached the pins of any correct clone.
     pub fn shown_by(&self, time: Ps) -> Ps {
         self.datasheet.timeline.shown_by(time)

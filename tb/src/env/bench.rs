@@ -54,6 +54,8 @@ pub(crate) struct Bench {
     pub(super) can_fast_forward: bool,
     /// Whether commands that change nothing restart its scan.
     pub(super) restarts: bool,
+    /// Whether its blink runs on through them.
+    pub(super) blink_is_steady: bool,
     pub(super) calibration: Played,
 }
 

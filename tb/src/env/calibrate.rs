@@ -8,7 +8,7 @@ use ht16_i2c::Transfer;
 use ht16_models::description::{Command, CommandKind, Config, OptionKind, Rule, Settings, View};
 use ht16_scoreboard::FrameFinder;
 use ht16_sim::Design;
-use ht16_stimulus::plan;
+use ht16_stimulus::plan::{self, Clocking};
 use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::bench::{Bench, Play, Rate};
@@ -61,8 +61,17 @@ impl Bench {
         let clock = Clock::new(design.clock_hz(), config.chip.oscillator_hz);
         let tick = clock.tick() as f64;
         let calibration = Played::default();
-        let mut bench =
-            Self { config, design, exact, clock, tick, can_fast_forward: false, restarts: true, calibration };
+        let mut bench = Self {
+            config,
+            design,
+            exact,
+            clock,
+            tick,
+            can_fast_forward: false,
+            restarts: true,
+            blink_is_steady: false,
+            calibration,
+        };
         bench.calibrate();
         Ok(bench)
     }
@@ -134,6 +143,18 @@ impl Bench {
             }
         }
         self.probe_open_choices();
+        self.probe_blink();
+    }
+
+    /// A clone whose blink is right under repeated commands is held to that, so that they cannot blind the judge.
+    fn probe_blink(&mut self) {
+        let clocking = Clocking { clock: self.clock.period, tick: self.tick, exact: self.exact, phase: None };
+        let Some(probe) = plan::blink_probe(&self.config, clocking).filter(|_| !self.restarts) else {
+            return;
+        };
+        self.blink_is_steady = true;
+        let play = Play { rate: Rate::Quick, ..Play::default() };
+        self.blink_is_steady = Sequencer::play(self, self.config, &probe, &play, None).failure.is_none();
     }
 
     fn listen(&self, sequence: &Sequence, view: &View, rate: Rate) -> Listener {

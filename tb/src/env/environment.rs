@@ -96,6 +96,9 @@ impl<'a> Environment<'a> {
         let setup = Setup { config, pinout, address, tick: bench.tick, aux_mask };
         let mut scoreboard = Scoreboard::new(&setup, reset_end);
         scoreboard.learn_restarts(bench.restarts);
+        if bench.blink_is_steady {
+            scoreboard.learn_steady_blink();
+        }
         let mut env = Self { wired, exact, scoreboard, lines: (true, true), pull: false, monitor: None };
         if let Some(observer) = state.observer.as_deref_mut() {
             observer.sample(&Sample { reset: true, ..env.sample(state.now, state.keys) });

@@ -55,7 +55,7 @@ impl Browser {
         let path: String = page.to_str().unwrap().bytes().map(|byte| format!("%{byte:02X}")).collect();
         browser.call("Page.navigate", json!({"url": format!("file://{}", path.replace("%2F", "/"))}));
         browser.eval(
-            "new Prediction((done) => document.readyState == 'complete' ? done() : onload = () => done())",
+            "new Promise((done) => document.readyState == 'complete' ? done() : onload = () => done())",
         );
         browser
     }

@@ -148,8 +148,10 @@ impl<'a> Evidence<'a> {
             // Taking a feature out moves what follows it, and a fault may lie in wait at one phase of the scan. So the
             // time that is lost is put back, and a failure that any delay takes away is not the feature's doing.
             let lost = self.sequence.nominal_duration().saturating_sub(plain.nominal_duration());
-            let delays = if lost == 0 { &[0][..] } else { &[0, lost, lost + NUDGE] };
-            match delays.iter().find_map(|&delay| self.in_changed(delayed(&plain, differs, delay))) {
+            let in_place = features::without_in_place(suspicion, &self.sequence, self.bench.clock().period);
+            let nudged = delayed(&in_place, differs, NUDGE);
+            let moved = [in_place, nudged].into_iter().filter(|_| lost > 0);
+            match [plain].into_iter().chain(moved).find_map(|plainer| self.in_changed(plainer)) {
                 Some(plainer) => self = plainer,
                 None if self.in_changed(delayed(&self.sequence, differs, NUDGE)).is_some() => {
                     return (self, suspicion);

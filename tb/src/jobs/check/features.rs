@@ -5,34 +5,59 @@
 
 use std::ops::Range;
 
+use ht16_base::time::Ps;
 use ht16_i2c::{Answer, KNOBS, Timing, Transfer};
-use ht16_models::description::{Chip, CommandKind, Rule, View};
-use ht16_stimulus::sequence::{Sequence, Step};
+use ht16_models::description::{Chip, CommandKind, Config, Rule, Settings, View};
+use ht16_stimulus::sequence::{Sequence, Step, Stopwatch};
 
 use super::followed::{Followed, Sent, is_own};
 
 /// `sequence` without the feature that this requirement is about. `None` if it has none to take out.
 pub(super) fn without(feature: Rule, sequence: &Sequence) -> Option<Sequence> {
+    let plain = stand_ins(feature, sequence).concat();
+    (plain != sequence.steps).then(|| Sequence { steps: plain, ..sequence.clone() })
+}
+
+/// The same, with waits that keep each later step at its time, for a DUT whose clock has this period.
+pub(super) fn without_in_place(feature: Rule, sequence: &Sequence, clock: Ps) -> Sequence {
+    let (mut before, mut after) = (Stopwatch::new(clock), Stopwatch::new(clock));
+    let (mut steps, mut lost, mut is_free) = (Vec::new(), 0, true);
+    for (step, stand_in) in sequence.steps.iter().zip(stand_ins(feature, sequence)) {
+        // Waits are left as they are, so the frame does not matter.
+        lost += before.time(step, || 0) as i64;
+        for step in stand_in {
+            lost -= after.time(&step, || 0) as i64;
+            is_free = if let Step::Transfer(transfer) = &step { !transfer.keep_bus } else { is_free };
+            steps.push(step);
+        }
+        if lost > 0 && is_free {
+            steps.push(Step::Wait(std::mem::take(&mut lost) as Ps));
+        }
+    }
+    Sequence { steps, ..*sequence }
+}
+
+/// The steps that take the place of each.
+fn stand_ins(feature: Rule, sequence: &Sequence) -> Vec<Vec<Step>> {
     let (config, steps) = (sequence.config, &sequence.steps);
     let mut chip = Followed::new(config.chip);
     let mut plain = Vec::new();
-    if matches!(feature, Rule::STANDBY_ACCEPTS | Rule::WAKE_KEY) {
-        plain.extend(
-            wake_up(config.chip).filter(|_| !steps.first().is_some_and(|step| wakes(config.chip, step))),
-        );
-    }
     for (index, step) in steps.iter().enumerate() {
         let view = || config.view(&chip.settings);
         let later = &steps[index + 1..];
-        match step {
-            Step::Transfer(transfer) => plain.extend(plain_transfer(feature, transfer, &chip, &view, later)),
-            Step::Bus(timing) => plain.push(Step::Bus(plain_timing(feature, *timing))),
-            Step::Press(_) | Step::Release(_) if is_odd_key(feature, step, &chip, &view, later) => {}
-            _ => plain.push(step.clone()),
-        }
+        plain.push(match step {
+            Step::Transfer(transfer) => plain_transfer(feature, transfer, &chip, &view, later),
+            Step::Bus(timing) => vec![Step::Bus(plain_timing(feature, *timing))],
+            Step::Press(_) | Step::Release(_) if is_odd_key(feature, step, &chip, &view, later) => Vec::new(),
+            _ => vec![step.clone()],
+        });
         chip.follow(step);
     }
-    (plain != *steps).then(|| Sequence { steps: plain, ..sequence.clone() })
+    let needs_waking = matches!(feature, Rule::STANDBY_ACCEPTS | Rule::WAKE_KEY);
+    if needs_waking && steps.first().is_some_and(|step| !wakes(config.chip, step)) {
+        plain[0].splice(0..0, wake_up(config.chip));
+    }
+    plain
 }
 
 /// `sequence` with the power-on value of every setting written once the chip is awake, so that nothing rests on reset.
@@ -138,6 +163,9 @@ fn plain_transfer(
         {
             writing(sent.with_value(sent.value() | chip.chip.oscillator_bit))
         }
+        (Rule::DIMMING_STEPS, Some((Setting, sent))) if dims(chip.chip, sent) => {
+            writing(sent.with_value(sent.command.default))
+        }
         (Rule::BLINK_OFF, Some((Setting, sent))) if is_replaced(chip.chip, sent, later) => Vec::new(),
         (Rule::RAM_WRITE_WRAP | Rule::RAM_WRITE_INCREMENT, Some((RamPointer, sent)))
             if sent.data.len() > 1 && transfer.cut.is_none() =>
@@ -159,6 +187,14 @@ fn plain_transfer(
 
 fn read(count: usize) -> Step {
     Step::Transfer(Transfer::read(count))
+}
+
+/// Whether a command shortens an LED driver's pulses.
+fn dims(chip: &'static Chip, sent: &Sent) -> bool {
+    let (config, mut settings) = (Config::new(chip), Settings::new(chip));
+    let full = config.view(&settings);
+    settings.set(sent.index, sent.value());
+    full.bias().is_none() && config.view(&settings).strength() < full.strength()
 }
 
 /// Whether a later step writes the same setting again.

@@ -34,8 +34,9 @@ fn begin(s: &mut Script) -> &mut Script {
 pub(super) fn add(plan: &mut Plan) {
     let Some(phase) = plan.clocking.phase else { return };
     plan.case("race/aimed at the frame", |s| {
-        // An LED driver leaves a gap of a tick before each pulse, and its slot may end on either side of that.
-        let ticks: &[i64] = if matches!(begin(s).view().drive, Drive::Led { .. }) { &[-1, 0] } else { &[0] };
+        // An LED driver leaves a gap of two ticks between its pulses, and its slot may end on any tick of that.
+        let is_led = matches!(begin(s).view().drive, Drive::Led { .. });
+        let ticks: &[i64] = if is_led { &[-2, -1, 0] } else { &[0] };
         for &tick in ticks {
             for edge in 0..EDGES {
                 for clock in CLOCKS {
@@ -77,33 +78,36 @@ impl Aim {
     }
 }
 
-/// Five frames: commands begin the first, and are due in the last. The others begin with two writes, a read and a key read.
+/// Each of these begins a frame: a write, a read, a key read, commands, and a last write. The bus then stays idle
+/// into the next trial, until they are all due, since any further byte could mend a lost update.
 fn trial(s: &mut Script, aim: Aim) {
     let (turn, keys) = (s.next_turn(), s.live_keys());
     let key: Vec<_> = keys.iter().copied().cycle().skip(turn).take(1).collect();
-    s.press_at_once(&key);
-    let changes = changes(s, turn);
-    for (slots, setting) in changes.into_iter().enumerate().rev() {
+    s.press_at_once(&key).frames(170);
+    // The rows of the last and the first COM.
+    let (last, first) = (s.ram_len() - 2, 0);
+    flip(s, aim, last, turn).read_ram(last, 2).read_ram(first, 2);
+    aim.await_mark(s.write_ram(3, &[]), &Transfer::read(3), 1, 0);
+    s.transfer(Transfer::read(3)).release(&key);
+    if !keys.is_empty() {
+        read_keys(s, aim);
+    }
+    for (slots, setting) in changes(s, turn).into_iter().enumerate().rev() {
         let bytes = s.bytes(setting);
         aim.await_mark(s, &Transfer::write(bytes.clone()), bytes.len(), slots);
         s.set(setting);
     }
-    // The rows of the first and the last COM.
-    for address in [0, s.ram_len() - 2] {
-        let data = [s.picture()[usize::from(address)] ^ 1 << (turn % 4)];
-        let write = s.ram_write(address, &data);
-        aim.await_mark(s, &write, write.clocks() as usize / 9 - 1, 0);
-        s.write_ram(address, &data).read_ram(address, 2);
-    }
-    aim.await_mark(s.write_ram(3, &[]), &Transfer::read(3), 1, 0);
-    s.transfer(Transfer::read(3)).release(&key);
-    // Whether the display is on is judged by whole frames, and the last one must end before the next command.
-    if keys.is_empty() || s.output_commands().is_empty() {
-        s.frames(110);
-    }
-    if keys.is_empty() {
-        return;
-    }
+    flip(s, aim, first, turn).frames(LATENCY - 50);
+}
+
+fn flip(s: &mut Script, aim: Aim, address: u8, turn: usize) -> &mut Script {
+    let data = [s.picture()[usize::from(address)] ^ 1 << (turn % 4)];
+    let write = s.ram_write(address, &data);
+    aim.await_mark(s, &write, write.clocks() as usize / 9 - 1, 0);
+    s.write_ram(address, &data)
+}
+
+fn read_keys(s: &mut Script, aim: Aim) {
     // Keys are sampled before the slot ends, and stored a clock or so later.
     let is_led = matches!(s.view().drive, Drive::Led { .. });
     let aim = Aim { tick: aim.tick - i64::from(is_led), clock: aim.clock + 1, ..aim };

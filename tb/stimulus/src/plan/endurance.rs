@@ -14,6 +14,8 @@ const LENGTH: Ps = 12 * SECOND;
 /// Longer than the time-out of SMBus, which these chips do not have.
 const STALL: Ps = 36 * MS;
 const LONG_STALL: Ps = 100 * MS;
+/// The episodes name keys 0 to 4 and the last.
+const LEAST_KEYS_TO_PIN: usize = 7;
 
 pub(super) fn add(plan: &mut Plan) {
     plan.case("long/busy", |s| run(s, LENGTH, 0));
@@ -32,6 +34,7 @@ pub(super) fn run(s: &mut Script, length: Ps, variation: u64) {
         for (index, &episode) in episodes.iter().enumerate() {
             s.amid(if index % 2 == 0 { &crossed[2] } else { GENTLE }, episode);
         }
+        pin_a_key(s);
         stalls(s);
         // The plainest episodes come first, and each meets every activity. A chip with no keys has time for all its outputs.
         for &episode in episodes.iter().cycle().take(keystrokes::ALL.len() + 5) {
@@ -46,6 +49,15 @@ pub(super) fn run(s: &mut Script, length: Ps, variation: u64) {
             races::ram(s, lap);
             races::commands(s, lap);
         }
+    }
+}
+
+/// Holds a key for the rest of the run. The episodes have had their turn without it, and use the keys at either end most.
+fn pin_a_key(s: &mut Script) {
+    let keys = s.live_keys();
+    if keys.len() >= LEAST_KEYS_TO_PIN && s.pinned_key.is_none() {
+        let key = keys[keys.len() - 2];
+        s.press(&[key]).frames(REPORT).poll().pinned_key = Some(key);
     }
 }
 

@@ -33,10 +33,27 @@ pub(super) fn add(plan: &mut Plan) {
         s.wake().fill_ram(0xff).display(true).frames(REPORT).poll();
         s.press(&s.keys()).settle().poll().fill_ram(0x00).inspect().poll();
     });
+    if plan.config.chip.keypad.is_some_and(|keypad| keypad.flag_needs_whole_read) {
+        plan.case("keys/partial reads that find every key", partial_reads_of_all);
+    }
     add_modes(plan);
     add_shared_pins(plan);
     if plan.script().has_int() {
         add_int(plan);
+    }
+}
+
+/// The flag stays, even if no key is left waiting outside the bytes that were read.
+fn partial_reads_of_all(s: &mut Script) {
+    let (len, bits) = (s.wake().key_len(), s.view().key_bits);
+    for first in 0..len {
+        for count in (1..=len - first).filter(|&count| count < len) {
+            let is_read = |key: &u8| {
+                bits[usize::from(*key)].is_some_and(|bit| (first..first + count).contains(&(bit / 8)))
+            };
+            let keys: Vec<_> = s.keys().into_iter().filter(is_read).collect();
+            s.tap(&keys).read_after_stop(KeyPointer, first, count.into()).read_flag().rest().poll();
+        }
     }
 }
 

@@ -32,4 +32,4 @@ pub use aimed::prelude;
 pub use all::{cases, cases_for, long_run};
 pub use case::Case;
 pub use clocking::{Clocking, Phase};
-pub use probe::probe;
+pub use probe::{blink_probe, probe};

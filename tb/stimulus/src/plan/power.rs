@@ -35,7 +35,8 @@ pub(super) fn add_reset(plan: &mut Plan) {
             case("woken by a key", |s| {
                 let whole = Transfer::read(s.key_len().into());
                 s.press(&[0]).frames(WAKE_AND_REPORT).transfer(whole);
-                s.draw().settle().poll();
+                // A dark panel shows the display bit only if the same picture is then seen to light up.
+                s.draw().settle().poll().show_busy().settle();
             });
             case("first press", |s| _ = s.wake().poll().tap_all().poll());
         }

@@ -2,6 +2,7 @@
 
 use ht16_models::description::{Config, View};
 
+use super::background::Activity;
 use super::clocking::Clocking;
 use super::script::{LATENCY, Script};
 use crate::sequence::Sequence;
@@ -68,4 +69,16 @@ pub fn probe(config: &Config, option_name: &str) -> Sequence {
         (aspect.reveal)(script.set(setting));
     }
     script.finish()
+}
+
+/// A sequence in which a DUT never blinks if a command that changes nothing restarts its blink. `None` if the chip has none.
+pub fn blink_probe(config: &Config, clocking: Clocking) -> Option<Sequence> {
+    let mut s = Script::new(*config, clocking);
+    let fastest = *s.blink_periods().first()?;
+    s.show().blink(Some(fastest)).frames(LATENCY + 200);
+    // The longest half that the judge lets pass, by the datasheet's limits or by the DUT's own pace.
+    let frame = s.view().frame.value;
+    let slowness = (frame.limits_us.1 / frame.typical_us / clocking.slowness(config.chip)).max(1.1);
+    s.amid(&[Activity::SetUp], |s| _ = s.blink_wait(fastest, 0.54 * slowness).frames(400));
+    Some(s.finish())
 }

@@ -35,6 +35,8 @@ pub(super) struct Script {
     pub clocking: Clocking,
     sequence: Sequence,
     key_count: u8,
+    /// A key that stays closed, whatever is pressed and released around it.
+    pub pinned_key: Option<u8>,
     stopwatch: Stopwatch,
     now: Ps,
     filler: Option<Filler>,
@@ -57,6 +59,7 @@ impl Script {
             sequence: Sequence::new(config, Vec::new()),
             clocking,
             key_count: config.pinout().keys.len() as u8,
+            pinned_key: None,
             stopwatch: Stopwatch::new(clocking.clock),
             now: 0,
             filler: None,
@@ -337,8 +340,9 @@ impl Script {
 
     /// On a board with few keys, the numbers wrap.
     fn switch(&mut self, keys: &[u8], step: fn(u8) -> Step) -> &mut Self {
-        let count = self.key_count;
-        self.sequence.steps.extend(keys.iter().filter_map(|key| key.checked_rem(count)).map(step));
+        let (count, pinned) = (self.key_count, self.pinned_key);
+        let keys = keys.iter().filter_map(|key| key.checked_rem(count));
+        self.sequence.steps.extend(keys.filter(|&key| Some(key) != pinned).map(step));
         self
     }
 

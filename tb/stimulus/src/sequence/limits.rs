@@ -33,9 +33,13 @@ impl Tally {
         let length = match step {
             Step::Transfer(transfer) => {
                 self.bytes += u64::from(transfer.clocks() / 9);
-                let clocks = u64::from(transfer.played_clocks()) + 2;
+                let Timing { start_hold, start_setup, stop_setup, bus_free, .. } = self.timing;
+                let restarts = transfer.write.is_some() && transfer.read.is_some();
+                let restart = if restarts { start_setup + start_hold } else { 0 };
+                let end = if transfer.keep_bus { start_setup } else { stop_setup + bus_free };
                 let pause = transfer.pause.map_or(0, |(_, length)| length);
-                self.timing.period().saturating_mul(clocks).saturating_add(pause)
+                let clocks = self.timing.period().saturating_mul(transfer.played_clocks().into());
+                clocks.saturating_add(start_hold + restart + end).saturating_add(pause)
             }
             Step::Bus(timing) => {
                 self.timing = *timing;

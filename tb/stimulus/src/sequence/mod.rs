@@ -15,7 +15,7 @@ use ht16_base::time::Ps;
 use ht16_i2c::{Timing, Transfer};
 use ht16_models::description::{Config, Pinout};
 use ht16_models::state::PinState;
-pub(crate) use stopwatch::Stopwatch;
+pub use stopwatch::Stopwatch;
 pub use words::time as parse_time;
 pub use write::describe_write;
 

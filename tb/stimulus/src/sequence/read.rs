@@ -260,7 +260,7 @@ impl Board {
 
 fn port_value(words: &mut Words, as_written: Option<&str>) -> Parsed<(String, u128)> {
     let port = as_written.unwrap_or(words.require("a port")?);
-    if !port.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$".contains(&letter)) {
+    if !port.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$[:]".contains(&letter)) {
         return Err(format!("{} is not the name of a port", quoted(port)));
     }
     words.accept("=");

@@ -9,7 +9,7 @@ use super::Step;
 pub(super) const SETTLE_FRAMES: u64 = 6;
 
 /// Times steps as the sequencer plays them: exactly, but for those that settle or have spikes.
-pub(crate) struct Stopwatch {
+pub struct Stopwatch {
     grid: Grid,
     timing: Timing,
     /// The controller's side of the bus after the last transfer.
