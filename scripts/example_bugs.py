@@ -1,4 +1,4 @@
-"""The bugs and legal variants in `tb/tests/bugs/examples`, each a few edits to a copy of an example clone."""
+"""The bugs and legal variants in `tb/tests/bugs/examples/CHIP`, each a few edits to a copy of an example clone."""
 
 import fnmatch
 import json
@@ -48,8 +48,8 @@ class Change:
 def changes(patterns: list[str], folder: Path = FOLDER) -> list[Change]:
     """Those whose `chip/name` matches a pattern. A pattern that matches none ends the program with status 2."""
     known = [
-        Change(path.stem, entry["name"], kind == "legal", entry)
-        for path in sorted(folder.glob("*.toml"))
+        Change(path.parent.name, entry["name"], kind == "legal", entry)
+        for path in sorted(folder.glob("*/*.toml"))
         for kind, entries in tomllib.loads(path.read_text()).items()
         for entry in entries
     ]

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
@@ -17,9 +16,9 @@ from example_bugs import Change, changes  # noqa: E402
 BASELINE = "d818066"
 JOBS = 2
 EXAMPLES = sorted(path.parent / "clone.toml" for path in (ROOT / "tb/examples/clones").glob("*/late.toml"))
-# Each example has one bug of this name, which the baseline finds too.
-SMALL_BUG = "small-*"
-MOST_BUGS = 24
+# Ordinary slips have names that begin so. The other bugs were written to be hard to find.
+SMALL = "small-"
+BUGS_EACH = 4
 
 
 def baseline(rig: Rig) -> Path:
@@ -66,7 +65,8 @@ def passing(rig: Rig) -> None:
 
 def failing(rig: Rig) -> None:
     print(f"A default check that finds one small bug, shrinking included, against {BASELINE} (target: at most 0.6)")
-    for bug in changes([f"*/{SMALL_BUG}"]):
+    for manifest in EXAMPLES:
+        bug = changes([f"{manifest.parent.name}/{SMALL}*"])[0]
         side_by_side(rig, bug.chip, planted(rig, bug), 1)
 
 
@@ -85,13 +85,13 @@ def time_to_first_failure(rig: Rig, bug: Change) -> float:
 
 def first_failure(rig: Rig) -> None:
     print("The first failure on screen, as a share of a passing check's time (target: a median of at most 0.15)")
-    bugs = [change for change in changes(["*"]) if not change.is_legal]
-    shares = []
+    shares: dict[str, list[float]] = {"ordinary": [], "hard": []}
     for manifest in EXAMPLES:
-        own = [bug for bug in bugs if bug.chip == manifest.parent.name]
-        each = MOST_BUGS // len(EXAMPLES)
+        bugs = [change for change in changes([f"{manifest.parent.name}/*"]) if not change.is_legal]
         whole = timed(rig, manifest, 0)()
-        found = [time_to_first_failure(rig, own[index * len(own) // each]) / whole for index in range(each)]
-        print(f"  {manifest.parent.name:9} {spread(found)}")
-        shares += found
-    print(f"  the median of {len(shares)} bugs, evenly spaced among {len(bugs)}: {statistics.median(shares):.2f}")
+        for kind, found in shares.items():
+            own = [bug for bug in bugs if bug.name.startswith(SMALL) == (kind == "ordinary")]
+            sample = [own[index * len(own) // BUGS_EACH] for index in range(BUGS_EACH)]
+            found += [time_to_first_failure(rig, bug) / whole for bug in sample]
+    for kind, found in shares.items():
+        print(f"  {len(found)} {kind} bugs: {spread(found)}")

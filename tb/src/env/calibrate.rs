@@ -8,7 +8,7 @@ use ht16_i2c::Transfer;
 use ht16_models::description::{Command, CommandKind, Config, OptionKind, Rule, Settings, View};
 use ht16_scoreboard::FrameFinder;
 use ht16_sim::Design;
-use ht16_stimulus::plan::{self, Clocking};
+use ht16_stimulus::plan;
 use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::bench::{Bench, Play, Rate};
@@ -148,8 +148,7 @@ impl Bench {
 
     /// A clone whose blink is right under repeated commands is held to that, so that they cannot blind the judge.
     fn probe_blink(&mut self) {
-        let clocking = Clocking { clock: self.clock.period, tick: self.tick, exact: self.exact, phase: None };
-        let Some(probe) = plan::blink_probe(&self.config, clocking).filter(|_| !self.restarts) else {
+        let Some(probe) = plan::blink_probe(&self.config, self.pace()).filter(|_| !self.restarts) else {
             return;
         };
         self.blink_is_steady = true;

@@ -10,9 +10,14 @@ use super::bench::{Bench, Play, Rate};
 use super::played::{Observer, Sample};
 
 impl Bench {
+    /// The DUT's timing, but for its phase.
+    pub fn pace(&self) -> Clocking {
+        Clocking { clock: self.clock.period, tick: self.tick, exact: self.exact, phase: None }
+    }
+
     /// The DUT's timing. It plays a few frames to find the phase.
     pub fn clocking(&self) -> Clocking {
-        let clocking = Clocking { clock: self.clock.period, tick: self.tick, exact: self.exact, phase: None };
+        let clocking = self.pace();
         // Under the exact judge the driver keeps clear of ticks, so there is nothing to aim at.
         if self.exact {
             return clocking;

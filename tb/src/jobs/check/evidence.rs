@@ -8,6 +8,7 @@ use ht16_stimulus::random::{self, Budget};
 use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::features;
+use super::retime::{self, delayed};
 use crate::env::{Bench, Failure, Play, Played, Rate};
 
 const FAST_FORWARD_BUDGET: Budget = Budget { plays: 400, simulated: 30 * SECOND };
@@ -146,11 +147,12 @@ impl<'a> Evidence<'a> {
             };
             let differs = self.sequence.steps.iter().zip(&plain.steps).take_while(|(a, b)| a == b).count();
             // Taking a feature out moves what follows it, and a fault may lie in wait at one phase of the scan. So the
-            // time that is lost is put back, and a failure that any delay takes away is not the feature's doing.
-            let lost = self.sequence.nominal_duration().saturating_sub(plain.nominal_duration());
-            let in_place = features::without_in_place(suspicion, &self.sequence, self.bench.clock().period);
+            // later steps are also tried at their old times, and a failure that any delay takes away is not the feature's doing.
+            let stand_ins = features::stand_ins(suspicion, &self.sequence);
+            let in_place = retime::in_place(&self.sequence, stand_ins, self.bench.pace());
+            let has_moved = in_place != plain;
             let nudged = delayed(&in_place, differs, NUDGE);
-            let moved = [in_place, nudged].into_iter().filter(|_| lost > 0);
+            let moved = [in_place, nudged].into_iter().filter(|_| has_moved);
             match [plain].into_iter().chain(moved).find_map(|plainer| self.in_changed(plainer)) {
                 Some(plainer) => self = plainer,
                 None if self.in_changed(delayed(&self.sequence, differs, NUDGE)).is_some() => {
@@ -244,15 +246,6 @@ impl<'a> Evidence<'a> {
 
 fn is_about_reset(check: Rule) -> bool {
     check.group() == "reset"
-}
-
-/// `sequence` with a wait before the step of this index, or as near before it as the bus is free.
-fn delayed(sequence: &Sequence, step: usize, delay: Ps) -> Sequence {
-    let mut delayed = sequence.clone();
-    let holds_bus = |step: &Step| matches!(step, Step::Transfer(transfer) if transfer.keep_bus);
-    let free = sequence.steps[..step].iter().rposition(|step| !holds_bus(step)).map_or(0, |at| at + 1);
-    delayed.steps.splice(free..free, (delay > 0).then(|| Step::Wait(delay.next_multiple_of(US))));
-    delayed
 }
 
 fn without_expected_values(sequence: &Sequence) -> Sequence {

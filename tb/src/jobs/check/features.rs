@@ -5,10 +5,9 @@
 
 use std::ops::Range;
 
-use ht16_base::time::Ps;
 use ht16_i2c::{Answer, KNOBS, Timing, Transfer};
 use ht16_models::description::{Chip, CommandKind, Config, Rule, Settings, View};
-use ht16_stimulus::sequence::{Sequence, Step, Stopwatch};
+use ht16_stimulus::sequence::{Sequence, Step};
 
 use super::followed::{Followed, Sent, is_own};
 
@@ -18,27 +17,8 @@ pub(super) fn without(feature: Rule, sequence: &Sequence) -> Option<Sequence> {
     (plain != sequence.steps).then(|| Sequence { steps: plain, ..sequence.clone() })
 }
 
-/// The same, with waits that keep each later step at its time, for a DUT whose clock has this period.
-pub(super) fn without_in_place(feature: Rule, sequence: &Sequence, clock: Ps) -> Sequence {
-    let (mut before, mut after) = (Stopwatch::new(clock), Stopwatch::new(clock));
-    let (mut steps, mut lost, mut is_free) = (Vec::new(), 0, true);
-    for (step, stand_in) in sequence.steps.iter().zip(stand_ins(feature, sequence)) {
-        // Waits are left as they are, so the frame does not matter.
-        lost += before.time(step, || 0) as i64;
-        for step in stand_in {
-            lost -= after.time(&step, || 0) as i64;
-            is_free = if let Step::Transfer(transfer) = &step { !transfer.keep_bus } else { is_free };
-            steps.push(step);
-        }
-        if lost > 0 && is_free {
-            steps.push(Step::Wait(std::mem::take(&mut lost) as Ps));
-        }
-    }
-    Sequence { steps, ..*sequence }
-}
-
 /// The steps that take the place of each.
-fn stand_ins(feature: Rule, sequence: &Sequence) -> Vec<Vec<Step>> {
+pub(super) fn stand_ins(feature: Rule, sequence: &Sequence) -> Vec<Vec<Step>> {
     let (config, steps) = (sequence.config, &sequence.steps);
     let mut chip = Followed::new(config.chip);
     let mut plain = Vec::new();

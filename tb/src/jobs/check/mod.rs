@@ -25,6 +25,7 @@ mod progress;
 mod queue;
 mod referee;
 mod repeat;
+mod retime;
 mod select;
 mod settings;
 mod silence;

@@ -33,7 +33,7 @@ impl Clocking {
     }
 
     /// The frame that `wait 1frames` waits.
-    pub(super) fn frame(&self, view: &View) -> Ps {
+    pub fn frame(&self, view: &View) -> Ps {
         (self.tick * f64::from(view.frame.value.ticks.1)) as Ps
     }
 
