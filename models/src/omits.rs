@@ -17,6 +17,8 @@ pub struct Omits {
     pub high_z: bool,
     /// The pins that it lacks, numbered as in `Pins`.
     pub pins: u128,
+    /// Those of `pins` that it has but that are not observed. Their keys and straps still count.
+    pub unprobed: u128,
     /// The pins that are seen through a pull resistor, and so are not asked to float.
     pub pulled: u128,
 }
@@ -24,7 +26,7 @@ pub struct Omits {
 impl Omits {
     /// A whole chip.
     pub const NOTHING: Self =
-        Self { reset: false, keys: false, straps: false, high_z: false, pins: 0, pulled: 0 };
+        Self { reset: false, keys: false, straps: false, high_z: false, pins: 0, unprobed: 0, pulled: 0 };
 
     /// The pins that are not asked to float.
     pub fn never_floating(&self) -> u128 {
@@ -69,7 +71,7 @@ impl Omits {
 
     /// Whether the design has the pins at both ends of a key or strap.
     fn has(&self, link: Link) -> bool {
-        [Some(link.pin), link.source].iter().flatten().all(|pin| self.pins >> pin & 1 == 0)
+        [Some(link.pin), link.source].iter().flatten().all(|pin| (self.pins & !self.unprobed) >> pin & 1 == 0)
     }
 
     pub(crate) fn has_key(&self, link: Link) -> bool {

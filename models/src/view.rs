@@ -150,8 +150,11 @@ impl View {
 
     /// Whether the pins must show the key scan. A design with no keys needs none, and pins that never float hide it.
     pub fn shows_key_scan(&self) -> bool {
-        let telling = if self.bias().is_some() { self.segments } else { self.common_pins() };
-        self.omits.never_floating() & telling == 0 && !self.key_bits.is_empty()
+        let (telling, is_probed) = match self.bias() {
+            Some(_) => (self.segments, self.segments != 0),
+            None => (self.common_pins(), self.omits.unprobed & self.layout.value.common_pins() == 0),
+        };
+        is_probed && self.omits.never_floating() & telling == 0 && !self.key_bits.is_empty()
     }
 
     /// The pins with the oscillator off, and which of the COM pins and `segments` must be so.

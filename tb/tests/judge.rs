@@ -212,15 +212,17 @@ fn a_capture_with_a_few_probes_is_judged_as_far_as_they_show() {
         [status(&scratch, "reset.dimming"), status(&scratch, "key.press")],
         ["passed", "not-exercised"]
     );
-    judge("").ends(0, "only the bus was judged");
+    judge("").ends(2, "say which signals they are with --ports");
     judge("--ports scl=D0").ends(2, "there is no signal `D0`");
+    let judge_bus = |options: &str| judge(&format!("--ports scl='Channel 0' sda='Channel 1' {options}"));
+    judge_bus("").ends(0, "only the bus was judged");
 
-    judge("--seq tour.seq --start power-on").ends(0, "PASSED");
+    judge_bus("--seq tour.seq --start power-on").ends(0, "PASSED");
     assert_eq!(status(&scratch, "key.press"), "passed");
     scratch.write("other.seq", &TOUR.replace("K2", "K3"));
-    judge("--seq other.seq --start power-on").ends(1, "error[key.");
+    judge_bus("--seq other.seq --start power-on").ends(1, "error[key.");
     scratch.write("other.seq", &TOUR.replace("write 81\n", ""));
-    judge("--seq other.seq").ends(2, "are not those of the dump");
+    judge_bus("--seq other.seq").ends(2, "are not those of the dump");
 
     // ROW1 is dark, so a board on which it stands in for ROW0 shows the wrong picture.
     capture(&scratch, &["bus.scl", "bus.sda", "clone.COM0", "clone.COM1", "clone.ROW1"]);

@@ -267,8 +267,6 @@ impl Predictor {
     /// From now on any key may close or open at any time.
     pub fn lose_track_of_keys(&mut self) {
         self.keys.unseen = self.config.chip.keypad.is_some();
-        // A pin that is not observed has its keys all the same.
-        self.keys.unseen_bits = if self.config.omits.pins == 0 { 0 } else { u64::MAX };
         if self.keys.unseen && self.power() == Power::Asleep {
             self.doubt_wake();
         }

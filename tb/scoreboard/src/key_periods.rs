@@ -18,6 +18,10 @@ pub(crate) struct KeyPeriods {
     /// The same since a COM was last selected.
     gap: (Ps, Ps),
     ever_floating: u128,
+    /// The COM that was last selected, and whether the keys have been read since its slot began.
+    slot: Option<(usize, bool)>,
+    /// The first COM of the stretch that gave way to the next with no key period, and when.
+    skipped: Option<(usize, Ps)>,
     /// When the last one began, until that is taken.
     pub began: Option<Ps>,
 }
@@ -45,16 +49,23 @@ impl KeyPeriods {
 
     pub fn clear(&mut self) {
         self.periods.clear();
-        (self.gap, self.ever_floating) = ((0, 0), 0);
+        (self.gap, self.ever_floating, self.skipped) = ((0, 0), 0, None);
     }
 
-    pub fn add(&mut self, pins: &Pins, com_selected: bool, from: Ps, to: Ps) {
+    pub fn add(&mut self, pins: &Pins, selected: Option<usize>, from: Ps, to: Ps) {
         self.ever_floating |= !pins.driven;
-        if com_selected {
+        if let Some(com) = selected {
             self.gap = (0, 0);
+            if self.slot.is_none_or(|(last, _)| last != com) {
+                let ended = self.slot.replace((com, self.pins.0 == 0));
+                let skipped =
+                    ended.filter(|&(last, was_read)| last + 1 == com && !was_read && self.pins.0 != 0);
+                self.skipped = self.skipped.or(skipped.map(|(last, _)| (last, from)));
+            }
             return;
         }
         let (time, scanning) = (to - from, self.is_scanning(pins));
+        self.slot = self.slot.map(|(com, was_read)| (com, was_read || scanning));
         if scanning && self.gap.0 == 0 {
             self.periods.push((0, 0));
             self.began = Some(from);
@@ -72,6 +83,14 @@ impl KeyPeriods {
             Some(ticks) if self.pins.0 == 0 => (target.tick * f64::from(ticks.value) * slots) as Ps,
             _ => self.periods.iter().map(|(_, gap)| gap).sum(),
         }
+    }
+
+    /// What must hold even while their length changes.
+    pub fn check_each_slot_has_one(&self) -> Checked {
+        self.skipped.map_or(Ok(()), |(com, time)| {
+            let subject = format!("the end of COM{com}'s slot");
+            Err(Fault::new(Rule::KEY_INPUTS, time, subject, "a key period", "the next slot at once"))
+        })
     }
 
     /// Judges those of a whole frame.

@@ -97,7 +97,7 @@ impl LcdWatch {
         let (time, commons, selected) = (to - from, target.view.common_pins(), self.selected(pins));
         self.monitor.add(&Pins { driven: pins.driven & (commons | target.allowed.segments), ..*pins }, time);
         self.measured.ever_driven |= pins.driven;
-        self.key_periods.add(pins, selected.is_some(), from, to);
+        self.key_periods.add(pins, selected, from, to);
         self.measured.selected_time += if selected.is_some() { time } else { 0 };
         let activity = match selected {
             Some(ABSENT) => Activity::Other,
@@ -119,6 +119,9 @@ impl LcdWatch {
     /// Judges each slot of a stretch that need not be a whole frame.
     pub fn check_slots(&self, target: &Target) -> Checked {
         let allowed = &self.stretch.allowed;
+        if allowed.steadily_lit() && allowed.new_timing {
+            self.key_periods.check_each_slot_has_one()?;
+        }
         let slack = target.longest_slots(WRONG_PART);
         for slot in self.stretch.slots(target, true)? {
             let (length, com) = (slot.length(), slot.com);

@@ -5,7 +5,7 @@
 //! from the true one, so the same is asked of it.
 
 use ht16_base::time::Ps;
-use ht16_models::description::{Config, Link, Pinout};
+use ht16_models::description::{Link, Pinout};
 use ht16_models::state::ones;
 
 use super::probed::Probed;
@@ -38,20 +38,18 @@ pub(super) struct BoardState<'a> {
 }
 
 impl<'a> BoardState<'a> {
-    /// `whole` is the variant with the pins that the dump lacks.
-    pub fn new(premises: &'a Premises, whole: &Config, pinout: &'a Pinout, shown: Shown) -> Self {
+    pub fn new(premises: &'a Premises, pinout: &'a Pinout, shown: Shown) -> Self {
         let omits = premises.config.omits;
         let sources = pinout.keys.iter().filter_map(|key| key.link.source).fold(0, |all, pin| all | 1 << pin);
         // A COM that never floats is high between its pulses too, which would pass for the key scan.
         let pads_tell = !omits.high_z && omits.pulled & sources == 0;
         let readable = shown.sense | if pads_tell { shown.pads } else { 0 };
-        let all_keys = whole.pinout().keys;
         let script = premises.script.as_ref().map(|script| &script.changes[..]);
         let presses = script.into_iter().flatten().any(|(_, change)| matches!(change, BoardChange::Key(..)));
-        let can_read = all_keys.len() == pinout.keys.len()
-            && all_keys.iter().all(|key| readable >> key.link.pin & 1 == 1);
+        let can_read =
+            omits.unprobed & sources == 0 && pinout.keys.iter().all(|key| readable >> key.link.pin & 1 == 1);
         let key_source = match () {
-            () if shown.keys && all_keys.len() == pinout.keys.len() => KeySource::Signals,
+            () if shown.keys => KeySource::Signals,
             () if can_read && !presses => KeySource::Inputs,
             () if script.is_some() => KeySource::Sequence,
             () => KeySource::Nowhere,

@@ -118,7 +118,7 @@ impl<'a> Pass<'a> {
             source,
             premises,
             pinout,
-            board: BoardState::new(premises, &source.request.config, pinout, source.taps.shown),
+            board: BoardState::new(premises, pinout, source.taps.shown),
             life: None,
             next: Some(premises.start),
             job_pins: (0, 0),

@@ -20,7 +20,8 @@ pub(super) fn survey(source: Source) -> Result<Premises, Error> {
     let (request, shown) = (source.request, source.taps.shown);
     let mut config = request.config;
     let whole = config.pinout();
-    config.omits.pins |= whole.bonded() & !shown.pins;
+    config.omits.unprobed = whole.bonded() & !shown.pins;
+    config.omits.pins |= config.omits.unprobed;
     config.omits.pulled = shown.pads;
 
     let opening = Opening::of(source)?;

@@ -5,7 +5,7 @@
 //! acknowledge how long it takes to see an edge of SCL.
 
 use ht16_base::time::Ps;
-use ht16_i2c::{Line, Transfer};
+use ht16_i2c::{Line, Timing, Transfer};
 use ht16_models::description::CommandKind::KeyPointer;
 use ht16_models::description::{Config, Drive, View};
 
@@ -13,12 +13,14 @@ use super::case::Plan;
 use super::clocking::{Clocking, Phase};
 use super::script::{LATENCY, Script, Setting};
 use super::search::int_polarity;
-use crate::sequence::{Fill, Sequence};
+use crate::sequence::{Fill, Sequence, Step};
 
 /// The clocks, from a change at the pins, at which the DUT's answer to an edge is made to fall. Both pass a few registers.
 const CLOCKS: std::ops::RangeInclusive<i64> = -4..=1;
 /// The edges on which a target may act on a byte: the rise and fall of its eighth and ninth clocks, and the STOP.
 const EDGES: usize = 5;
+/// How long an LED driver gives each of its key sources.
+const KEY_PULSE_TICKS: f64 = 16.0;
 
 /// The steps with which the aimed case begins, and the view that they leave. The bench plays them to measure the phase.
 pub fn prelude(config: &Config, clocking: Clocking) -> (Sequence, View) {
@@ -81,14 +83,15 @@ impl Aim {
 /// Each of these begins a frame: a write, a read, a key read, commands, and a last write. The bus then stays idle
 /// into the next trial, until they are all due, since any further byte could mend a lost update.
 fn trial(s: &mut Script, aim: Aim) {
-    let (turn, keys) = (s.next_turn(), s.live_keys());
-    let key: Vec<_> = keys.iter().copied().cycle().skip(turn).take(1).collect();
-    s.press_at_once(&key).frames(170);
+    let turn = s.next_turn();
+    let of_byte = |byte| s.keys_of(byte..byte + 1).into_iter().cycle().nth(turn);
+    let keys: Vec<_> = (0..s.key_len()).filter_map(of_byte).collect();
+    s.press_at_once(&keys).frames(170);
     // The rows of the last and the first COM.
     let (last, first) = (s.ram_len() - 2, 0);
     flip(s, aim, last, turn).read_ram(last, 2).read_ram(first, 2);
     aim.await_mark(s.write_ram(3, &[]), &Transfer::read(3), 1, 0);
-    s.transfer(Transfer::read(3)).release(&key);
+    s.transfer(Transfer::read(3)).release(&keys);
     if !keys.is_empty() {
         read_keys(s, aim);
     }
@@ -112,8 +115,14 @@ fn read_keys(s: &mut Script, aim: Aim) {
     let is_led = matches!(s.view().drive, Drive::Led { .. });
     let aim = Aim { tick: aim.tick - i64::from(is_led), clock: aim.clock + 1, ..aim };
     let (len, pointer) = (usize::from(s.key_len()), s.bytes((s.command(KeyPointer), 0)));
-    aim.await_mark(s.write(pointer), &Transfer::read(len), len, 0);
-    s.transfer(Transfer::read(len)).poll();
+    s.write(pointer);
+    if is_led {
+        // A byte to each key pulse, so that the bytes before the last meet the samples of the other key sources.
+        let period = (KEY_PULSE_TICKS * s.clocking.tick / 9.0) as Ps;
+        s.step(Step::Bus(Timing { high: period - Timing::FAST.low, ..Timing::FAST }));
+    }
+    aim.await_mark(s, &Transfer::read(len), len, 0);
+    s.transfer(Transfer::read(len)).step(Step::Bus(Timing::FAST)).poll();
 }
 
 /// Up to three commands that change the pins and leave the scan alone. Where no output can, the display goes off and on.

@@ -25,12 +25,13 @@ pub fn cases_for(config: &Config, clocking: Clocking) -> Vec<Case> {
     plan.cases
 }
 
-/// One unbroken, busy run of at least this length. Each `variation` has other data, phases, blink rate and mode.
+/// One unbroken, busy run of at least this length, and then a long standby. Each `variation` has other data, phases, blink rate and mode.
 pub fn long_run(config: &Config, clocking: Clocking, variation: u64, length: Ps) -> Sequence {
     let mut script = Script::new(*config, clocking);
     let modes = script.seed(variation).wake().modes();
     script.mode(modes[(variation % modes.len() as u64) as usize]);
     endurance::run(&mut script, length, variation % (1 << 32));
+    power::long_sleep(script.let_go().blink(None), length / 4);
     Sequence { fill: Fill::Noise(variation), ..script.finish() }
 }
 

@@ -21,12 +21,15 @@ pub(super) fn add(plan: &mut Plan) {
             plan.case(format!("spike/{line_name} in each {half} half"), |s| {
                 each_clock(s, |clock, transfer| Transfer { spikes: vec![spike(clock)], ..transfer });
             });
-            plan.case(format!("spike/{line_name} in all {half} halves"), |s| {
-                exercise(s, |transfer| Transfer {
-                    spikes: (0..transfer.clocks()).map(spike).collect(),
-                    ..transfer
+            for (name, count) in [("", 1), (", five each", 5)] {
+                plan.case(format!("spike/{line_name} in all {half} halves{name}"), |s| {
+                    let burst = |clock| std::iter::repeat_n(spike(clock), count);
+                    exercise(s, |transfer| Transfer {
+                        spikes: (0..transfer.clocks()).flat_map(burst).collect(),
+                        ..transfer
+                    });
                 });
-            });
+            }
         }
     }
     add_timing(plan);

@@ -1,11 +1,15 @@
 //! The key scan, the INT flag and the INT pin, on a quiet bus and in each mode. The long run has the rest.
 
+use std::slice;
+
+use ht16_base::time::Ps;
+use ht16_i2c::Transfer;
 use ht16_models::description::CommandKind::{FlagPointer, KeyPointer};
 use ht16_models::description::View;
 
 use super::case::Plan;
 use super::keystrokes;
-use super::script::{LATENCY, REPORT, Script};
+use super::script::{HOLD, LATENCY, REPORT, Script};
 use super::search::{int_polarity, key_ticks};
 
 pub(super) fn add(plan: &mut Plan) {
@@ -36,6 +40,8 @@ pub(super) fn add(plan: &mut Plan) {
     if plan.config.chip.keypad.is_some_and(|keypad| keypad.flag_needs_whole_read) {
         plan.case("keys/partial reads that find every key", partial_reads_of_all);
     }
+    plan.case("keys/rolling presses", rolling_presses);
+    plan.case("keys/reported under a stall", reported_under_a_stall);
     add_modes(plan);
     add_shared_pins(plan);
     if plan.script().has_int() {
@@ -45,14 +51,40 @@ pub(super) fn add(plan: &mut Plan) {
 
 /// The flag stays, even if no key is left waiting outside the bytes that were read.
 fn partial_reads_of_all(s: &mut Script) {
-    let (len, bits) = (s.wake().key_len(), s.view().key_bits);
+    let len = s.wake().key_len();
     for first in 0..len {
         for count in (1..=len - first).filter(|&count| count < len) {
-            let is_read = |key: &u8| {
-                bits[usize::from(*key)].is_some_and(|bit| (first..first + count).contains(&(bit / 8)))
-            };
-            let keys: Vec<_> = s.keys().into_iter().filter(is_read).collect();
-            s.tap(&keys).read_after_stop(KeyPointer, first, count.into()).read_flag().rest().poll();
+            s.tap(&s.keys_of(first..first + count));
+            s.read_after_stop(KeyPointer, first, count.into()).read_flag().rest().poll();
+        }
+    }
+}
+
+/// A key closes and another opens in every frame, and none is read until more have come than five bits can count.
+fn rolling_presses(s: &mut Script) {
+    const PRESSES: usize = 36;
+    const HELD_FOR: usize = 3;
+    let keys: Vec<_> = s.show().int(false).live_keys().into_iter().cycle().take(PRESSES).collect();
+    for turn in 0..PRESSES + HELD_FOR {
+        let [closes, opens] =
+            [Some(turn), turn.checked_sub(HELD_FOR)].map(|at| at.and_then(|at| keys.get(at)));
+        s.release(opens.map_or(&[], slice::from_ref)).press(closes.map_or(&[], slice::from_ref));
+        s.frames(HOLD / HELD_FOR as u32 + 1).read_flag();
+    }
+    s.rest().poll().poll();
+}
+
+/// A key is reported while SCL rests in the very bit that tells of it. That bit must stay as it was sent.
+fn reported_under_a_stall(s: &mut Script) {
+    // Key 0 and the flag are both the last bit of their byte.
+    const LAST_BIT: u32 = 9 + 7;
+    let stall = s.wake().frame() * Ps::from(REPORT) / 100;
+    for (kind, count) in [(FlagPointer, 1), (KeyPointer, s.key_len())] {
+        for pause_high in [false, true] {
+            let read =
+                Transfer { pause: Some((LAST_BIT, stall)), pause_high, ..Transfer::read(count.into()) };
+            s.write(s.bytes((s.command(kind), 0))).press(&[0]).transfer(read);
+            s.release(&[0]).frames(REPORT).poll();
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ht16_base::time::MS;
+use ht16_base::time::{MS, Ps};
 use ht16_i2c::{Answer, Transfer};
 use ht16_models::description::CommandKind;
 
@@ -15,6 +15,8 @@ use crate::sequence::Fill;
 
 /// A key held this long in standby has woken the chip and been reported.
 const WAKE_AND_REPORT: u32 = 845;
+/// Past 2^16 ticks of 32 kHz, 2^17 of 62.5 kHz and 2^24 clocks of 8 MHz.
+const LONG_SLEEP: Ps = 2_200 * MS;
 
 pub(super) fn add_reset(plan: &mut Plan) {
     let has_keys = plan.script().has_keys();
@@ -84,10 +86,26 @@ pub(super) fn add_standby(plan: &mut Plan) {
         s.amid(&[GENTLE, &[Activity::SetUp, Activity::KeyPolls]].concat(), |s| _ = s.wait(150 * MS));
         s.read_back().poll().write(Vec::new()).wake().inspect();
     });
+    plan.case("standby/long and silent", |s| long_sleep(s.show().frames(LATENCY), LONG_SLEEP));
     add_refusals(plan);
     if plan.script().has_keys() {
         add_keys(plan);
     }
+}
+
+/// However long standby has lasted, a key ends it. The first traffic then carries no command, and must change nothing.
+pub(super) fn long_sleep(s: &mut Script, length: Ps) {
+    s.sleep().wait(length);
+    let Some(&key) = s.live_keys().first() else {
+        s.wake().inspect();
+        return;
+    };
+    s.press(&[key]).frames(WAKE_AND_REPORT).release(&[key]).frames(REPORT);
+    let address = Some(s.chip.address ^ 0x08);
+    for answer in [Answer::OtherDevice, Answer::Nack] {
+        s.transfer(Transfer { address, answer, ..s.ram_write(0, &[0]) });
+    }
+    s.write(Vec::new()).settle().poll().wake().inspect();
 }
 
 /// Commands and data in standby. The judge knows whether this chip takes or refuses them.

@@ -5,9 +5,11 @@
 
 use ht16_base::time::{NS, Ps};
 use ht16_i2c::{Timing, Transfer};
+use ht16_models::description::View;
 
 use super::case::Plan;
 use super::script::{LATENCY, REPORT, Script};
+use super::search::{int_polarity, is_steady};
 use crate::sequence::{Fill, Step};
 
 /// The finest step of a walk, a clock of 50 MHz. Its cost grows with the clock rate, so a faster clock is walked in strides.
@@ -31,6 +33,15 @@ pub(super) fn add(plan: &mut Plan) {
         }
         commands(s.frames(LATENCY), 0);
         s.wait(until.saturating_sub(s.now())).read_back();
+    });
+    plan.case("race/changes across a slot", |s| {
+        let view = s.show().frames(LATENCY).view();
+        let slot = s.clocking.slot(&view);
+        changes(s, slot as Ps, 37);
+    });
+    plan.case("race/changes across a frame", |s| {
+        let frame = s.show().frames(LATENCY).frame();
+        changes(s, frame, 17);
     });
     if plan.script().has_keys() {
         plan.case("race/key edges", |s| key_edges(s.show().frames(LATENCY), 0));
@@ -92,6 +103,29 @@ pub(super) fn commands(s: &mut Script, lap: u64) {
     let spacing = (slot / (slot / spacing as f64).floor()).ceil() as Ps;
     let mut transfers = transfers.into_iter().cycle();
     walk(s, lap, spacing, 1, |s| _ = s.transfer(transfers.next().expect("a cycle has no end")));
+}
+
+/// Every setting that leaves the mode and a steady picture goes to and fro, each way at `phases` points of `cycle`.
+/// INT is active low, so that each shared pin is high as it is given back.
+fn changes(s: &mut Script, cycle: Ps, phases: u64) {
+    let (mode, commands) = (s.view().layout.value, s.setting_commands());
+    let fits = |view: &View| is_steady(view) && view.layout.value == mode && int_polarity(view) != Some(true);
+    let farthest = |&command: &usize| {
+        let fitting = s.values(command).filter(|&setting| fits(&s.view_after(setting)));
+        fitting.max_by_key(|&setting| (s.view_after(setting).jobs.len(), s.distance(setting)))
+    };
+    let to: Vec<_> = commands.iter().filter_map(farthest).collect();
+    let fro: Vec<_> = commands.iter().map(|&command| (command, s.settings.get(command))).collect();
+    let start = s.now();
+    for (turn, settings) in (1..=2 * phases).zip([to, fro].iter().cycle()) {
+        for &setting in settings {
+            if s.distance(setting) > 0 {
+                s.set(setting);
+            }
+        }
+        s.wait((start + turn * (cycle + cycle / phases)).saturating_sub(s.now()));
+    }
+    s.inspect().poll();
 }
 
 /// One key chatters through a whole slot, with an edge in each clock. The others must be neither lost nor invented.

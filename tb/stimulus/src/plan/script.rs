@@ -1,5 +1,7 @@
 //! Writes a sequence in a driver's terms, and keeps track of the settings that it has made.
 
+use std::ops::Range;
+
 use ht16_base::time::{Ps, scaled};
 use ht16_i2c::{Edge, Transfer};
 use ht16_models::description::{Chip, CommandKind, Config, Layout, Settings, StandbyPolicy, View};
@@ -352,6 +354,13 @@ impl Script {
         self.keys().into_iter().filter(|&key| bits[usize::from(key)].is_some()).collect()
     }
 
+    /// The keys that set a bit in these bytes of key data.
+    pub fn keys_of(&self, bytes: Range<u8>) -> Vec<u8> {
+        let bits = self.view().key_bits;
+        let is_there = |key: &u8| bits[usize::from(*key)].is_some_and(|bit| bytes.contains(&(bit / 8)));
+        self.keys().into_iter().filter(is_there).collect()
+    }
+
     /// The bytes of key data.
     pub fn key_len(&self) -> u8 {
         self.chip.keypad.map_or(0, |keypad| keypad.len)
@@ -371,6 +380,12 @@ impl Script {
 
     pub fn release(&mut self, keys: &[u8]) -> &mut Self {
         self.switch(keys, Step::Release)
+    }
+
+    /// Opens the pinned key, if there is one, and waits until the scan has seen that.
+    pub fn let_go(&mut self) -> &mut Self {
+        let pinned = self.pinned_key.take();
+        self.release(pinned.as_slice()).frames(REPORT)
     }
 
     /// Holds the keys no longer than needed, and waits until they must be readable.
