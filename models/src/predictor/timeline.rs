@@ -253,6 +253,13 @@ impl Timeline {
         })
     }
 
+    /// Whether this pin must sound, at the old pitch or the new.
+    pub fn sounds(&self, pin: u8) -> bool {
+        let is_tone =
+            |(other, job): &(u8, Stated<Job>)| *other == pin && matches!(job.value, Job::Tone { .. });
+        self.views.iter().all(|view| view.jobs.iter().any(is_tone))
+    }
+
     /// Each port that is no pin: its index in `Chip::ports`, its newest value, and its bits in `Pins::aux` that can be
     /// only one way.
     pub fn ports(&self) -> impl Iterator<Item = (usize, Stated<u32>, u32)> + '_ {

@@ -163,7 +163,8 @@ impl Monitor {
 
     fn scl_fell(&mut self, time: Ps) {
         self.at_least(Limit::High, self.scl_edge_at, time);
-        if self.role.is_some() && self.clocks > 0 && time - self.scl_edge_at > SLOW {
+        let high_since = if self.clocks == 0 { self.sda_edge_at } else { self.scl_edge_at };
+        if self.role.is_some() && time - high_since > SLOW {
             self.emit(time, BusEvent::Unusual(Demand::Slow));
         }
         if self.clocks == 0 {
@@ -227,6 +228,9 @@ impl Monitor {
             );
         }
         let repeated = self.role.is_some();
+        if repeated && time - self.scl_edge_at > SLOW {
+            self.emit(time, BusEvent::Unusual(Demand::Slow));
+        }
         if high {
             self.at_least(Limit::StopSetup, self.scl_edge_at, time);
             self.emit(time, BusEvent::Stop);

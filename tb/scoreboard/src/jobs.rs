@@ -132,8 +132,10 @@ impl JobWatch {
                     self.suspect.get_or_insert_with(|| Fault::new(rule, from, subject(name), level, state));
                 }
             }
-            if let (Job::Tone { hz, inverted }, true) = (job, settled) {
-                tones[usize::from(inverted)] = Some(state);
+            if let Job::Tone { inverted, .. } = job {
+                tones[usize::from(inverted)] = Some(state).filter(|_| settled || target.timeline.sounds(pin));
+            }
+            if let (Job::Tone { hz, .. }, true) = (job, settled) {
                 if let Err((expected, seen)) = self.tone(target, index, hz, state, from, to) {
                     self.suspect.get_or_insert_with(|| Fault::new(rule, to, subject(name), expected, seen));
                 }

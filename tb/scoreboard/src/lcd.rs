@@ -17,6 +17,8 @@ use crate::target::Target;
 const RMS_TOLERANCE: f64 = 0.08;
 /// The part of a slot for which a segment may be in the wrong state, as when its data comes a tick after its COM.
 const WRONG_PART: f64 = 0.2;
+/// With the display off there is no data to be late; only the pins may leave their resting levels a tick apart.
+const FLASH_TICKS: f64 = 2.5;
 /// A slot whose length changes on its way may last as long as the old one and the new together.
 const LONGEST_SLOT: f64 = 2.2;
 
@@ -122,7 +124,11 @@ impl LcdWatch {
         if allowed.steadily_lit() && allowed.new_timing {
             self.key_periods.check_each_slot_has_one()?;
         }
-        let slack = target.longest_slots(WRONG_PART);
+        let slack = if allowed.showing {
+            target.longest_slots(WRONG_PART)
+        } else {
+            (FLASH_TICKS * target.tick) as Ps
+        };
         for slot in self.stretch.slots(target, true)? {
             let (length, com) = (slot.length(), slot.com);
             let fault = |pin: u8, rule: Rule, expected: &str, seen: String| {
@@ -209,7 +215,11 @@ impl LcdWatch {
             coverage.tolerate(charge::check_frameless(target, allowed, &self.monitor, end))?;
         }
         if !allowed.showing && !allowed.new_timing {
+            self.check_slots(target)?;
             return self.check_dark(target, end, coverage);
+        }
+        if order.is_empty() && allowed.steadily_lit() {
+            target.still_asleep(pins, end)?;
         }
         self.check_slots(target)?;
         let from = target.calm_from.max(self.stretch.began);
@@ -260,6 +270,7 @@ impl LcdWatch {
                     self.charge.frame(target, allowed, &self.monitor, &Picture::default(), span, coverage);
                 coverage.tolerate(charged)?;
             }
+            self.check_slots(target)?;
             return self.check_dark(target, end, coverage);
         }
 

@@ -227,7 +227,9 @@ impl ScanWatch {
             Showing::Dark(mut fault) | Showing::Partial(mut fault) => {
                 // A picture that stood for a tenth of a second and then went out unprompted looks like blink.
                 let stood = self.lit_since.is_some_and(|since| began > since + 100 * MS);
-                if stood && went_out(&fault) && coverage.background.is_quiet() {
+                let is_of_light =
+                    [target.view.layout.value.map, target.view.display.rule].contains(&fault.rule);
+                if stood && is_of_light && went_out(&fault) && coverage.background.is_quiet() {
                     fault.rule = blink.rule;
                 }
                 return Err(fault);

@@ -71,9 +71,15 @@ impl<'a> Evidence<'a> {
         let bare = without_expected_values(sequence);
         // A written value holds only after the very steps that lead to it.
         let skipped = if symptom == Rule::SEQUENCE_EXPECT { 2 } else { 0 };
-        let ways = [(&bare, true), (&bare, false), (sequence, how.expectations)];
-        ways.into_iter().skip(skipped).find_map(|(sequence, expectations)| {
-            let how = Play { rate: how.rate, expectations, known: &others, ..Play::default() };
+        // The last way is that of a check that stops at its first failure.
+        let ways = [
+            (&bare, true, &others[..]),
+            (&bare, false, &others),
+            (sequence, how.expectations, &others),
+            (sequence, how.expectations, &[]),
+        ];
+        ways.into_iter().skip(skipped).find_map(|(sequence, expectations, known)| {
+            let how = Play { rate: how.rate, expectations, known, ..Play::default() };
             Self::of(bench, sequence, &how).filter(|found| found.failure.symptom == symptom)
         })
     }

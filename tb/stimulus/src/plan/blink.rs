@@ -13,12 +13,13 @@ pub(super) fn add(plan: &mut Plan) {
     let Some(&fastest) = periods.first() else { return };
     for (number, &period) in periods.iter().enumerate().skip(1) {
         plan.case(format!("blink/{period} ms"), |s| {
-            s.show().blink(Some(period)).frames(LATENCY + 200);
-            // Only the first has traffic, so that the other is also the plan's longest silence on the bus.
+            s.show().blink(Some(period)).frames(100);
+            // Only the first has traffic, so that the other is also a long silence on the bus.
             if number == 1 {
+                change_all_else(s).frames(LATENCY + 200);
                 s.amid(&[GENTLE, &[Activity::SetUp]].concat(), |s| _ = s.blink_wait(period, TO_MEASURE));
             } else {
-                s.blink_wait(period, TO_MEASURE);
+                s.frames(LATENCY + 100).blink_wait(period, TO_MEASURE);
             }
             s.read_back();
         });
@@ -30,6 +31,12 @@ pub(super) fn add(plan: &mut Plan) {
         s.show().blink(Some(fastest)).display(false);
         meanwhile_keys(s, fastest, 0.65);
     });
+    // Whichever half a blink begins with, one of these is dark.
+    for (half, periods) in [("first", 0.2), ("second", 0.7)] {
+        plan.case(format!("blink/standby in the {half} half"), |s| {
+            s.show().blink(Some(fastest)).blink_wait(fastest, periods).sleep().settle();
+        });
+    }
     // The command has its don't-care bits set, and every other setting is far from its default.
     plan.case("blink/through standby", |s| {
         let (command, value) = s.show_busy().nearest(|view| view.blink.value == Some(fastest));
@@ -37,6 +44,18 @@ pub(super) fn add(plan: &mut Plan) {
         s.set((command, value | spare)).frames(100).sleep().frames(LATENCY).wake().frames(LATENCY + 200);
         meanwhile_keys(s, fastest, TO_MEASURE);
     });
+}
+
+/// Takes every other setting far from its value, which must not change the blink.
+fn change_all_else(s: &mut Script) -> &mut Script {
+    let blink = s.view().blink.value;
+    for command in s.setting_commands() {
+        let setting = s.farthest(command, |view| view.display.value && view.blink.value == blink);
+        if s.distance(setting) > 0 {
+            s.set(setting);
+        }
+    }
+    s.redraw()
 }
 
 fn meanwhile_keys(s: &mut Script, period: u32, periods: f64) {

@@ -69,9 +69,10 @@ fn stray_clocks(s: &mut Script) {
 
 /// Each kind of transfer after each kind, with no STOP between.
 fn repeated_start(s: &mut Script) {
-    let kinds: [fn(&mut Script) -> Transfer; 5] = [
+    let kinds: [fn(&mut Script) -> Transfer; 6] = [
         |_| Transfer::write(Vec::new()),
         |s| Transfer::write(s.bytes(s.oscillator(true))),
+        |s| Transfer::write([s.bytes(s.oscillator(true)), vec![0]].concat()),
         |s| s.ram_write(3, &[]),
         |s| {
             let data = s.noise(2);
@@ -85,7 +86,7 @@ fn repeated_start(s: &mut Script) {
             let (first, second) = (first(s), second(s));
             s.transfer(Transfer { keep_bus: true, ..first })
                 .transfer(second)
-                .read_after_stop(RamPointer, 0, 8);
+                .read_after_stop(RamPointer, 0, 10);
         }
     }
     for command in s.setting_commands() {
@@ -160,12 +161,30 @@ fn add_timing(plan: &mut Plan) {
             });
         });
     }
+    plan.case("timing/stalls of each length", stalls_of_each_length);
     // The long run has the stalls inside a byte.
     plan.case("timing/stalls around START and STOP", |s| {
         let stall = 36 * MS;
         let stalled = Timing { start_hold: stall, start_setup: stall, stop_setup: stall, ..fast };
         s.show().step(Step::Bus(stalled)).read_ram(1, 2);
     });
+}
+
+/// A counter that times a half of SCL is wrong for half of its range, so each stall is 1.4 times as long as the last.
+fn stalls_of_each_length(s: &mut Script) {
+    s.show();
+    for length in std::iter::successors(Some(200 * US), |length| Some(length * 7 / 5)).take(15) {
+        for pause_high in [false, true] {
+            let stalled = |transfer: Transfer| Transfer {
+                pause: Some((transfer.clocks() - 5, length)),
+                pause_high,
+                ..transfer
+            };
+            let data = s.noise(1);
+            s.write_ram_with(5, &data, stalled);
+            s.transfer(stalled(s.ram_read(5, 1)));
+        }
+    }
 }
 
 /// The picture and the key scan must not notice a bus that is never idle.

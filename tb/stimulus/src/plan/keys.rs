@@ -42,6 +42,11 @@ pub(super) fn add(plan: &mut Plan) {
     }
     plan.case("keys/rolling presses", rolling_presses);
     plan.case("keys/reported under a stall", reported_under_a_stall);
+    plan.case("keys/pressed between the pointer and the read", |s| {
+        for (key, kind, count) in [(0, FlagPointer, 1), (1, KeyPointer, s.wake().key_len())] {
+            s.write(s.bytes((s.command(kind), 0))).tap(&[key]).transfer(Transfer::read(count.into())).poll();
+        }
+    });
     add_modes(plan);
     add_shared_pins(plan);
     if plan.script().has_int() {

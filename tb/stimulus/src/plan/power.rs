@@ -17,6 +17,8 @@ use crate::sequence::Fill;
 const WAKE_AND_REPORT: u32 = 845;
 /// Past 2^16 ticks of 32 kHz, 2^17 of 62.5 kHz and 2^24 clocks of 8 MHz.
 const LONG_SLEEP: Ps = 2_200 * MS;
+/// More than eight bits can count.
+const LONG_SLEEP_FRAMES: u64 = 265;
 
 pub(super) fn add_reset(plan: &mut Plan) {
     let has_keys = plan.script().has_keys();
@@ -77,6 +79,15 @@ pub(super) fn add_standby(plan: &mut Plan) {
         s.show().expose_outputs().frames(120).set_opposite(system).settle();
         s.wake().display(true).inspect();
     });
+    plan.case("standby/from a dark panel with the display bit set", |s| {
+        let (system, all_bits) =
+            (s.command(CommandKind::System), s.chip.commands[s.command(CommandKind::System)].used);
+        for phase in [LATENCY + 110, LATENCY + 160] {
+            s.wake().draw().display(false).frames(phase);
+            s.set((system, all_bits & !s.chip.oscillator_bit)).frames(LATENCY + 20).display(false);
+            s.set((system, s.chip.oscillator_bit));
+        }
+    });
     // With the display off, only what the chip accepts tells that it is awake.
     plan.case("standby/keeps the display off", |s| {
         s.show().display(false).sleep().frames(LATENCY).wake().inspect().draw().read_back();
@@ -86,7 +97,10 @@ pub(super) fn add_standby(plan: &mut Plan) {
         s.amid(&[GENTLE, &[Activity::SetUp, Activity::KeyPolls]].concat(), |s| _ = s.wait(150 * MS));
         s.read_back().poll().write(Vec::new()).wake().inspect();
     });
-    plan.case("standby/long and silent", |s| long_sleep(s.show().frames(LATENCY), LONG_SLEEP));
+    plan.case("standby/long and silent", |s| {
+        let length = LONG_SLEEP.max(LONG_SLEEP_FRAMES * s.frame());
+        long_sleep(s.show_busy().frames(LATENCY), length);
+    });
     add_refusals(plan);
     if plan.script().has_keys() {
         add_keys(plan);
@@ -100,12 +114,12 @@ pub(super) fn long_sleep(s: &mut Script, length: Ps) {
         s.wake().inspect();
         return;
     };
-    s.press(&[key]).frames(WAKE_AND_REPORT).release(&[key]).frames(REPORT);
+    s.press(&[key]).frames(WAKE_AND_REPORT).release(&[key]).frames(REPORT).write(Vec::new());
     let address = Some(s.chip.address ^ 0x08);
     for answer in [Answer::OtherDevice, Answer::Nack] {
         s.transfer(Transfer { address, answer, ..s.ram_write(0, &[0]) });
     }
-    s.write(Vec::new()).settle().poll().wake().inspect();
+    s.settle().poll().wake().inspect();
 }
 
 /// Commands and data in standby. The judge knows whether this chip takes or refuses them.
