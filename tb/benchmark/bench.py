@@ -12,7 +12,7 @@ from pathlib import Path
 import clocks
 import verdict
 from loads import CHIPS, Load
-from measure import Rig, ratios, spread
+from measure import Command, Rig, ratios, spread
 
 
 def bundled(rig: Rig) -> None:
@@ -34,7 +34,7 @@ def bundled(rig: Rig) -> None:
 def scaling(rig: Rig) -> None:
     print("Ten times the work (target: time linear, and peak memory flat)")
     load = Load(CHIPS[0], 2)
-    cases = [rig.check("ht16k23", "--only", "random", "--cases", count) for count in (300, 3_000)]
+    cases: list[Command] = [rig.check("ht16k23", "--only", "random", "--cases", count) for count in (300, 3_000)]
     lengths = [clocks.play(rig, load, load.rounds(seconds)) for seconds in (30, 300)]
     for name, commands in [("cases", cases), ("length", lengths)]:
         rig.run(commands[0])

@@ -11,7 +11,7 @@ from pathlib import Path
 from measure import ROOT, Rig, ratios, spread
 
 sys.path.append(str(ROOT / "scripts"))
-from example_bugs import Change, changes  # noqa: E402
+from example_bugs import Change, changes
 
 BASELINE = "d818066"
 JOBS = 2

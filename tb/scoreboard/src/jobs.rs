@@ -135,10 +135,10 @@ impl JobWatch {
             if let Job::Tone { inverted, .. } = job {
                 tones[usize::from(inverted)] = Some(state).filter(|_| settled || target.timeline.sounds(pin));
             }
-            if let (Job::Tone { hz, .. }, true) = (job, settled) {
-                if let Err((expected, seen)) = self.tone(target, index, hz, state, from, to) {
-                    self.suspect.get_or_insert_with(|| Fault::new(rule, to, subject(name), expected, seen));
-                }
+            if let (Job::Tone { hz, .. }, true) = (job, settled)
+                && let Err((expected, seen)) = self.tone(target, index, hz, state, from, to)
+            {
+                self.suspect.get_or_insert_with(|| Fault::new(rule, to, subject(name), expected, seen));
             }
         }
         let pair = tones[0].zip(tones[1]);

@@ -20,8 +20,8 @@ const BLINK_EDGE_FRAMES: u32 = 2;
 const LEAST_DARK: Ps = 2;
 
 enum Driver {
-    Led(LedWatch),
-    Lcd(LcdWatch),
+    Led(Box<LedWatch>),
+    Lcd(Box<LcdWatch>),
 }
 
 /// The frames of a blinking display since the last one that was right.
@@ -46,8 +46,8 @@ pub(crate) struct ScanWatch {
 impl ScanWatch {
     pub fn new(target: &Target, from: Ps) -> Self {
         let driver = match target.view.bias() {
-            Some(_) => Driver::Lcd(LcdWatch::new(target, from)),
-            None => Driver::Led(LedWatch::new(target, from)),
+            Some(_) => Driver::Lcd(Box::new(LcdWatch::new(target, from))),
+            None => Driver::Led(Box::new(LedWatch::new(target, from))),
         };
         Self { driver, blink: None, unlit: Unlit::default(), lit_since: None }
     }

@@ -35,12 +35,12 @@ impl Broken {
 ///
 /// `blamed` gives the requirement that a suspect breaks, and `shrunk` the one that it breaks once shrunk. Both are dear,
 /// and are asked only where the answer matters.
-pub(super) fn choose<'a, E>(
-    mut suspects: Vec<&'a Suspect>,
+pub(super) fn choose<E>(
+    mut suspects: Vec<&Suspect>,
     waives: impl Fn(&str) -> bool,
     mut blamed: impl FnMut(&Suspect) -> Result<String, E>,
     mut shrunk: impl FnMut(&Suspect) -> Result<String, E>,
-) -> Result<Vec<&'a Suspect>, E> {
+) -> Result<Vec<&Suspect>, E> {
     suspects.sort_by_key(|suspect| (suspect.kind(), suspect.turn()));
     suspects.dedup_by_key(|suspect| suspect.kind());
     suspects.sort_by_key(|suspect| suspect.turn());
