@@ -30,7 +30,7 @@ pub fn prelude(config: &Config, clocking: Clocking) -> (Sequence, View) {
 }
 
 fn begin(s: &mut Script) -> &mut Script {
-    s.show().expose_outputs().frames(LATENCY + 120)
+    s.show().fastest_frames().expose_outputs().frames(LATENCY + 120)
 }
 
 pub(super) fn add(plan: &mut Plan) {

@@ -76,7 +76,7 @@ fn the_plan_keeps_to_its_budget() {
         let seconds: f64 = groups.values().sum();
         let bytes: u32 = transfers(&cases).map(|transfer| transfer.clocks() / 9).sum();
         println!("{chip:?}: {} cases, {seconds:.1} s, {bytes} bytes; {groups:.1?}", cases.len());
-        assert!(seconds < 55.0 && groups["long"] > 12.0);
+        assert!(seconds < 60.0 && groups["long"] > 12.0);
     }
 }
 
