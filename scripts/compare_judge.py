@@ -58,7 +58,7 @@ def main() -> int:
     parser.add_argument("--all", action="store_true", help="also plays the bugs that take over 0.2 s to show")
     arguments = parser.parse_args()
     cosim = program()
-    results = [compare(cosim, arguments, bug) for bug in changes(arguments.patterns) if not bug.is_legal]
+    results = [compare(cosim, arguments, bug) for bug in changes(arguments.patterns) if bug.is_caught]
     played = [result for result in results if result is not None]
     print(f"the verdicts are the same for {sum(played)} of {len(played)}; {len(results) - len(played)} left out")
     return int(not played or not all(played))

@@ -26,6 +26,11 @@ class Change:
     def __str__(self) -> str:
         return f"{self.chip}/{self.name}"
 
+    @property
+    def is_caught(self) -> bool:
+        """Whether it is a bug that a default check finds."""
+        return not self.is_legal and "missed" not in self.entry
+
     def apply(self, scratch: Path) -> Path:
         """Makes the changed clone under `scratch`, and gives its manifest."""
         clone = Path(shutil.copytree(ROOT / "tb/examples/clones" / self.chip, scratch / self.chip))

@@ -87,7 +87,7 @@ def first_failure(rig: Rig) -> None:
     print("The first failure on screen, as a share of a passing check's time (target: a median of at most 0.15)")
     shares: dict[str, list[float]] = {"ordinary": [], "hard": []}
     for manifest in EXAMPLES:
-        bugs = [change for change in changes([f"{manifest.parent.name}/*"]) if not change.is_legal]
+        bugs = [change for change in changes([f"{manifest.parent.name}/*"]) if change.is_caught]
         whole = timed(rig, manifest, 0)()
         for kind, found in shares.items():
             own = [bug for bug in bugs if bug.name.startswith(SMALL) == (kind == "ordinary")]

@@ -3,6 +3,7 @@
 use ht16_i2c::{Answer, Transfer};
 
 use super::case::Plan;
+use super::ram::LONG_TRANSFER;
 use super::script::{LATENCY, REPORT, Script};
 use crate::sequence::Step;
 
@@ -21,6 +22,12 @@ pub(super) fn add(plan: &mut Plan) {
         });
     }
     plan.case("address/shared bus", shared_bus);
+    plan.case("address/our own as another's data", |s| {
+        for direction in 0..2 {
+            let long = Transfer::write(vec![own << 1 | direction; LONG_TRANSFER]);
+            s.wake().draw().transfer(to(own ^ 0x08, Answer::Nack, long)).read_back();
+        }
+    });
     plan.case("address/others in standby", |s| {
         s.show().sleep();
         for address in (0..0x80).filter(|&address| address != own) {

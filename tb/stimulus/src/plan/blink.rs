@@ -20,6 +20,8 @@ pub(super) fn add(plan: &mut Plan) {
                 s.amid(&[GENTLE, &[Activity::SetUp]].concat(), |s| _ = s.blink_wait(period, TO_MEASURE));
             } else {
                 s.frames(LATENCY + 100).blink_wait(period, TO_MEASURE);
+                // Late enough in a slow half that its count is past the limit of a fast one.
+                s.blink_wait(period, 0.1).blink(Some(fastest)).frames(LATENCY).blink_wait(fastest, 0.75);
             }
             s.read_back();
         });

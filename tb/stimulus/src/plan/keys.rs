@@ -92,6 +92,9 @@ fn reported_under_a_stall(s: &mut Script) {
             s.release(&[0]).frames(REPORT).poll();
         }
     }
+    // A read is whole, however many scans pass before its last byte.
+    let whole = s.pointed_read(KeyPointer, 0, s.key_len().into());
+    s.tap(&[1]).rest().transfer(Transfer { pause: Some((whole.clocks() - 9, stall / 3)), ..whole }).poll();
 }
 
 fn add_modes(plan: &mut Plan) {
@@ -107,6 +110,11 @@ fn add_modes(plan: &mut Plan) {
         });
     }
     if modes.len() > 1 {
+        plan.case("keys/unread across modes", |s| {
+            for mode in s.wake().modes().into_iter().rev() {
+                s.tap_all().rest().mode(mode).frames(REPORT + 110).poll().poll();
+            }
+        });
         plan.case("keys/held across modes", held_across_modes).true_rate = true;
     }
 }

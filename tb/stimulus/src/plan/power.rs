@@ -119,7 +119,7 @@ pub(super) fn long_sleep(s: &mut Script, length: Ps) {
     for answer in [Answer::OtherDevice, Answer::Nack] {
         s.transfer(Transfer { address, answer, ..s.ram_write(0, &[0]) });
     }
-    s.settle().poll().wake().inspect();
+    s.settle().read_flag().wake().poll().inspect();
 }
 
 /// Commands and data in standby. The judge knows whether this chip takes or refuses them.
@@ -137,6 +137,12 @@ fn add_refusals(plan: &mut Plan) {
         each_opposite(s.show_busy().sleep().frames(FALL_ASLEEP));
         s.frames(120).wake().redraw().settle();
     });
+    if plan.script().has_keys() {
+        plan.case("standby/commands/then a key", |s| {
+            each_opposite(s.show().sleep().frames(FALL_ASLEEP));
+            s.write_noise(3, 1).press(&[0]).frames(WAKE_AND_REPORT).display(true).inspect();
+        });
+    }
     plan.case("standby/from power-on", |s| {
         each_opposite(s.draw());
         s.settle().wake().read_back().draw().display(true).settle();

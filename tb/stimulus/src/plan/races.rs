@@ -19,8 +19,9 @@ pub(super) fn add(plan: &mut Plan) {
     // No blink was ever asked for, so these also show that a display is steady after power-on.
     plan.case("race/RAM", |s| {
         let until = s.show().expose_outputs().now() + s.steady_time();
-        ram(s.frames(LATENCY), 0);
-        s.wait(until.saturating_sub(s.now()));
+        // A key that is held throughout must not be reported again.
+        ram(s.press(&[0]).frames(REPORT).poll(), 0);
+        s.wait(until.saturating_sub(s.now())).frames(REPORT).poll();
     })
     .sequence
     .fill = Fill::Ones;

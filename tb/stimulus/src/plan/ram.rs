@@ -7,7 +7,7 @@ use super::case::Plan;
 use super::script::Script;
 
 /// Longer than an 8-bit counter of bytes can count.
-const LONG_TRANSFER: usize = 300;
+pub(super) const LONG_TRANSFER: usize = 300;
 
 pub(super) fn add(plan: &mut Plan) {
     plan.case("bus/probe", |s| _ = s.write(Vec::new()).wake().write(Vec::new()));
