@@ -1,6 +1,6 @@
 //! The board around a chip: keys and address straps.
 
-use crate::chip::{Link, Pinout};
+use crate::pinout::{Link, Pinout};
 use crate::pins::{Pins, ones};
 
 /// Which keys are closed and which straps are fitted.

@@ -1,7 +1,8 @@
 //! The description of a chip: all that the bench needs to know about it, as data.
 
-use crate::config::{ChipOption, Config};
-use crate::rule::Requirement;
+use crate::omits::Omits;
+use crate::pinout::Pinout;
+use crate::rule::{Requirement, Rule};
 use crate::view::{Settings, View};
 
 /// A chip's description.
@@ -193,49 +194,44 @@ pub struct Keypad {
     pub flag_needs_whole_read: bool,
 }
 
-/// The pins, keys and straps of one variant.
-#[derive(Clone, Debug)]
-pub struct Pinout {
-    /// Every name of each pin, by pin number, the main one (`COM3`, `ROW15`, `SEG19`) first. A pin that is not bonded has none.
-    pub names: Vec<Vec<String>>,
-    /// The keys that can be fitted; at most 64. A key's number is its index here.
-    pub keys: Vec<Key>,
-    /// The address straps, A0 first.
-    pub straps: Vec<Link>,
+/// A named choice between variants of a chip.
+#[derive(Debug)]
+pub struct ChipOption {
+    /// The name in manifests and sequences, such as `held_key`.
+    pub name: &'static str,
+    /// Its values. The first is the default, and our choice.
+    pub values: &'static [&'static str],
+    /// Who decides it.
+    pub kind: OptionKind,
 }
 
-impl Pinout {
-    /// The pins that the package bonds.
-    pub fn bonded(&self) -> u128 {
-        self.names.iter().enumerate().filter(|(_, names)| !names.is_empty()).map(|(pin, _)| 1 << pin).sum()
-    }
-
-    /// A pin's main name.
-    pub fn name(&self, pin: u8) -> &str {
-        self.names[usize::from(pin)].first().map_or("unbonded pin", String::as_str)
-    }
-
-    /// The pins that have this name, in any letter case. `INT` can be several.
-    pub fn find(&self, name: &str) -> u128 {
-        let has_name = |names: &[String]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
-        self.names.iter().enumerate().filter(|(_, names)| has_name(names)).map(|(pin, _)| 1 << pin).sum()
-    }
-}
-
-/// A key on the board.
-#[derive(Clone, Debug)]
-pub struct Key {
-    /// Such as `KS0/K1` or `K5`.
-    pub name: String,
-    /// What it joins while closed.
-    pub link: Link,
-}
-
-/// A switch that pulls an input pin high.
+/// Who decides an option.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Link {
-    /// The input pin.
-    pub pin: u8,
-    /// The COM pin that it is joined to, or `None` for the supply.
-    pub source: Option<u8>,
+pub enum OptionKind {
+    /// The package, which the user names.
+    Package,
+    /// A reading, which the user names. The rule is the requirement that it changes.
+    Reading(Rule),
+    /// An open point with few answers. The bench finds out which one a clone gives.
+    Open(Rule),
+}
+
+pub(crate) const MAX_OPTIONS: usize = 8;
+
+/// A chip with a value for each of its options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Config {
+    /// The chip.
+    pub chip: &'static Chip,
+    /// What the design leaves out.
+    pub omits: Omits,
+    pub(crate) choices: [u8; MAX_OPTIONS],
+}
+
+impl Settings {
+    /// The settings after power-on.
+    pub fn new(chip: &Chip) -> Self {
+        let (system, _) = chip.command_of(CommandKind::System).expect("every chip has a system command");
+        Self::with_defaults(chip.commands.iter().map(|command| command.default), system, chip.oscillator_bit)
+    }
 }

@@ -1,43 +1,10 @@
-//! One variant of a chip: its package, its readings and its choices at open points.
+//! Choosing a variant of a chip, and what follows from its package, its readings and its choices at open points.
 
-use crate::chip::{Chip, Pinout};
+use crate::chip::{Chip, ChipOption, Config, MAX_OPTIONS, OptionKind};
 use crate::omits::Omits;
+use crate::pinout::Pinout;
 use crate::rule::{Requirement, Rule};
 use crate::view::{Job, Settings, View};
-
-/// A named choice between variants of a chip.
-#[derive(Debug)]
-pub struct ChipOption {
-    /// The name in manifests and sequences, such as `held_key`.
-    pub name: &'static str,
-    /// Its values. The first is the default, and our choice.
-    pub values: &'static [&'static str],
-    /// Who decides it.
-    pub kind: OptionKind,
-}
-
-/// Who decides an option.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OptionKind {
-    /// The package, which the user names.
-    Package,
-    /// A reading, which the user names. The rule is the requirement that it changes.
-    Reading(Rule),
-    /// An open point with few answers. The bench finds out which one a clone gives.
-    Open(Rule),
-}
-
-const MAX_OPTIONS: usize = 8;
-
-/// A chip with a value for each of its options.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Config {
-    /// The chip.
-    pub chip: &'static Chip,
-    /// What the design leaves out.
-    pub omits: Omits,
-    choices: [u8; MAX_OPTIONS],
-}
 
 impl Config {
     /// The chip with every option at its default.

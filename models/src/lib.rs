@@ -35,6 +35,7 @@ mod machine;
 mod model;
 mod omits;
 mod picture;
+mod pinout;
 mod pins;
 pub mod predictor;
 mod requirements;
@@ -48,8 +49,8 @@ pub use pins::PinState;
 pub mod description {
     pub use crate::chip::*;
     pub use crate::chips::{CHIPS, chip_named, find_chip};
-    pub use crate::config::{ChipOption, Config, OptionKind};
     pub use crate::omits::Omits;
+    pub use crate::pinout::{Key, Link, Pinout};
     pub use crate::rule::{Kind, Needs, Requirement, Rule};
     pub use crate::view::*;
 }

@@ -1,6 +1,6 @@
 //! What a design leaves out on purpose.
 
-use crate::chip::{Link, Pinout};
+use crate::pinout::{Link, Pinout};
 use crate::pins::ones;
 use crate::rule::{Needs, Requirement, Rule};
 

@@ -1,6 +1,5 @@
 //! What a chip's settings ask of its pins, with no timing beyond rates.
 
-use crate::chip::{Chip, CommandKind};
 use crate::omits::Omits;
 use crate::pins::{PinState, Pins};
 use crate::rule::Rule;
@@ -26,14 +25,15 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The settings after power-on.
-    pub fn new(chip: &Chip) -> Self {
+    /// `system` is the index of the system command.
+    pub(crate) fn with_defaults(
+        defaults: impl Iterator<Item = u8>,
+        system: usize,
+        oscillator_bit: u8,
+    ) -> Self {
         let mut values = [0; MAX_COMMANDS];
-        for (value, command) in values.iter_mut().zip(chip.commands) {
-            *value = command.default;
-        }
-        let (system, _) = chip.command_of(CommandKind::System).expect("every chip has a system command");
-        Self { values, written: 0, system, oscillator_bit: chip.oscillator_bit }
+        values.iter_mut().zip(defaults).for_each(|(value, default)| *value = default);
+        Self { values, written: 0, system, oscillator_bit }
     }
 
     /// The used bits of a command's value.

@@ -27,7 +27,9 @@ fn four_shards_merged_equal_the_whole_run_whatever_the_jobs() {
 fn merge_joins_coverage_and_refuses_what_is_not_one_whole_run() {
     let scratch = Scratch::new();
     for (shard, out) in [("--shard 1/2", "a"), ("--shard 2/2", "b"), ("", "whole")] {
-        scratch.run(&format!("check ht16k23 --cases 4 --coverage {shard} --out {out}")).ends(0, "PASSED");
+        scratch
+            .run(&format!("check ht16k23 --cases 4 --directed-prefix ram/ --coverage {shard} --out {out}"))
+            .ends(0, "PASSED");
     }
     scratch.run("merge b/results.json a --out both").ends(0, "PASSED");
     assert_eq!(scratch.results("both"), scratch.results("whole"));

@@ -103,3 +103,16 @@ fn init_names_sources_from_the_manifests_folder_and_overwrites_nothing() {
         &["it exists already"],
     );
 }
+
+#[test]
+fn init_leaves_active_low_coms_as_they_are_and_reads_past_an_empty_cast() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "module quad #(parameter F_OSC = 4_000_000, SPARE = 0) (
+      input clck, rst_n, scl, inout sda, output [3:0] com_n, output [7:0] row_n);
+      assign {com_n, row_n} = {4{scl, sda, SPARE'(1)}};
+    endmodule";
+    fs::write(folder.path().join("quad.sv"), source).unwrap();
+    let (_, guesses) = draft(folder.path(), &["ht16k33a", "--from", "quad.sv"], "quad");
+    let expected = [r#"com_o = "com_n""#, r#"row_o = "!row_n""#, r#"clk = "clck""#, "clock_hz = 4_000_000"];
+    assert!(expected.iter().all(|line| guesses.iter().any(|guess| guess == line)), "{guesses:#?}");
+}

@@ -2,8 +2,8 @@
 
 use super::lcd::{self, quarter_duty_pixel, seg};
 use super::parts::{Roles, bit, blink, describe_blink, display, on_off, optional_port, stated};
-use crate::chip::{Chip, Command, CommandKind, Pinout, StandbyPolicy};
-use crate::config::Config;
+use crate::chip::{Chip, Command, CommandKind, Config, StandbyPolicy};
+use crate::pinout::Pinout;
 use crate::pins::PinState;
 use crate::requirements::ht16c24::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;

@@ -2,8 +2,7 @@
 
 use super::lcd::{self, KEYED_COMMONS, KeyedSlot, quarter_duty_pixel, seg};
 use super::parts::{Roles, bit, command, describe_int, display, stated};
-use crate::chip::{Chip, Command, CommandKind, Keypad, StandbyPolicy};
-use crate::config::{ChipOption, Config, OptionKind};
+use crate::chip::{Chip, ChipOption, Command, CommandKind, Config, Keypad, OptionKind, StandbyPolicy};
 use crate::pins::PinState;
 use crate::requirements::ht16k23::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;

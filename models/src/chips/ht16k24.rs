@@ -2,8 +2,8 @@
 
 use super::lcd::{self, KEYED_COMMONS, KeyedSlot, quarter_duty_pixel, seg};
 use super::parts::{Roles, bit, command, describe_int, display, on_off, optional_port, stated};
-use crate::chip::{Chip, Command, CommandKind, Keypad, Pinout, StandbyPolicy};
-use crate::config::{ChipOption, Config, OptionKind};
+use crate::chip::{Chip, ChipOption, Command, CommandKind, Config, Keypad, OptionKind, StandbyPolicy};
+use crate::pinout::Pinout;
 use crate::pins::PinState;
 use crate::requirements::ht16k24::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;

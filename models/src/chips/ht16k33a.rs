@@ -3,8 +3,10 @@
 use super::parts::{
     Roles, bit, blink, command, describe_blink, describe_int, display, on_off, pin_range, port, stated,
 };
-use crate::chip::{Chip, Command, CommandKind, Key, Keypad, Link, Pinout, Port, PortRole, StandbyPolicy};
-use crate::config::{ChipOption, Config, OptionKind};
+use crate::chip::{
+    Chip, ChipOption, Command, CommandKind, Config, Keypad, OptionKind, Port, PortRole, StandbyPolicy,
+};
+use crate::pinout::{Key, Link, Pinout};
 use crate::pins::PinState;
 use crate::requirements::ht16k33a::{REQUIREMENTS, UNCHECKED};
 use crate::rule::Rule;

@@ -1,7 +1,8 @@
 //! What the descriptions of the LCD chips share.
 
 use super::parts::{bit, command, on_off, pin_range, port, stated};
-use crate::chip::{Command, CommandKind, Key, Link, Pinout, Port, PortRole};
+use crate::chip::{Command, CommandKind, Port, PortRole};
+use crate::pinout::{Key, Link, Pinout};
 use crate::rule::Rule;
 use crate::view::{Frame, Layout, Settings, Stated};
 

@@ -1,6 +1,6 @@
 //! Debounce, key data and the INT flag.
 
-use crate::chip::{Link, Pinout};
+use crate::pinout::{Link, Pinout};
 use crate::view::View;
 
 #[derive(Clone, Debug)]

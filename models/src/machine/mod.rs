@@ -10,9 +10,9 @@ use self::bus::{Pointer, Transfer};
 use self::counters::Counters;
 use self::keys::Keys;
 use crate::board::Board;
-use crate::chip::{Link, PortRole};
-use crate::config::Config;
+use crate::chip::{Config, PortRole};
 use crate::picture::{Bits, Picture};
+use crate::pinout::Link;
 use crate::pins::{PinState, Pins};
 use crate::view::{Drive, Job, Settings, View};
 

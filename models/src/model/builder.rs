@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Error, Model};
+use crate::chip::Config;
 use crate::chips::find_chip;
-use crate::config::Config;
 use crate::machine::Machine;
 
 /// The datasheets ask a controller to keep off the bus for this long after power-on.

@@ -8,8 +8,9 @@ use std::time::Duration;
 
 pub use self::builder::Builder;
 pub use self::error::{BusError, Error};
-use crate::chip::{Chip, Pinout};
+use crate::chip::Chip;
 use crate::machine::Machine;
+use crate::pinout::Pinout;
 use crate::pins::{PinState, ones};
 use crate::view::{Drive, Job};
 

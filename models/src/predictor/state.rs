@@ -4,9 +4,9 @@ use super::certainty::{Certainty, Power};
 use super::keys::Keys;
 use super::pace::Pace;
 use super::remark::Remark;
-use crate::chip::{Chip, CommandKind, Pinout, StandbyPolicy};
-use crate::config::{Config, OptionKind};
+use crate::chip::{Chip, CommandKind, Config, OptionKind, StandbyPolicy};
 use crate::picture::{Bits, Picture, Rows};
+use crate::pinout::Pinout;
 use crate::rule::Rule;
 use crate::view::{Frame, Settings, View};
 

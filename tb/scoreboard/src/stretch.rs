@@ -9,7 +9,7 @@ use ht16_models::predictor::Allowed;
 use ht16_models::state::{Picture, ones};
 
 use crate::fault::{Checked, Fault};
-use crate::target::Target;
+use crate::target::{Target, WANDER};
 
 /// A restart may leave one slot unfinished and wait through another, but no longer.
 const LONGEST_PAUSE_SLOTS: f64 = 2.2;
@@ -184,9 +184,15 @@ impl Stretch {
             slots[index].whole = follows(index) && follows(index + 1);
         }
         let mut time = self.began;
-        for &(activity, length) in self.spans.iter().filter(|_| pauses_show) {
+        // Where some turns do not show, the others must still come in each frame.
+        let longest = match pauses_show {
+            true => target.longest_slots(LONGEST_PAUSE_SLOTS),
+            false if self.allowed.scan_restarts => Ps::MAX,
+            false => scaled(target.frame(), 1.0 + WANDER),
+        };
+        for &(activity, length) in &self.spans {
             time += length;
-            if activity == Activity::Nothing && length > target.longest_slots(LONGEST_PAUSE_SLOTS) {
+            if activity == Activity::Nothing && length > longest {
                 let seen = format!("none for {}", show(length));
                 return Err(Fault::new(
                     Rule::DISPLAY_ON,

@@ -64,10 +64,8 @@ impl Design {
         let builder = tools::builder()?;
         let mut survey = Survey::new(manifest, &sources);
         let mut adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
-        let refusal = adapter.as_ref().err().map(Error::to_string);
-        let empty_cast = refusal.filter(|said| said.contains(empty_casts::COMPLAINT));
-        if let Some(said) = &empty_cast {
-            survey.edits.extend(empty_casts::edits(&survey.outline, said));
+        let has_empty_cast = adapter.as_ref().is_err_and(|error| survey.widen_empty_casts(error));
+        if has_empty_cast {
             adapter = Adapter::new(manifest, &sources, &survey, Host::Bench);
         }
         let adapter = adapter.map_err(|error| provenance::delay_or(error, &sources))?;
@@ -91,7 +89,7 @@ impl Design {
         let library = builder.build(&spec, &harness).map_err(|cause| survey.explain(cause))?;
 
         let mut provenance = Provenance::of(&sources, &spec, &harness, &library)?;
-        provenance.warnings.extend(empty_cast.map(|_| empty_casts::WARNING.to_owned()));
+        provenance.warnings.extend(has_empty_cast.then(|| empty_casts::WARNING.to_owned()));
         let identity = format!(
             "{} {} {clock_hz} {:?} {}",
             provenance.digest,

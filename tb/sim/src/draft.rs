@@ -67,8 +67,12 @@ impl Draft {
         let unplaced = |error| unplaced(error, "--from");
         let manifest = Manifest::parse(&bare, Path::new("--from")).map_err(unplaced)?;
         let sources = Sources::read(&manifest, existing.defines).map_err(unplaced)?;
-        let survey = Survey::new(&manifest, &sources);
-        let found = survey.elaborate().map_err(unplaced)?;
+        let mut survey = Survey::new(&manifest, &sources);
+        let found = match survey.elaborate() {
+            Err(error) if survey.widen_empty_casts(&error) => survey.elaborate(),
+            found => found,
+        };
+        let found = found.map_err(unplaced)?;
 
         let mut candidates: Vec<_> = found.design.ports.iter().map(Candidate::of).collect();
         candidates.extend(survey.top().map(|top| aliases::find(top, &found.design)).unwrap_or_default());

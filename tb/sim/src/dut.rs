@@ -83,8 +83,11 @@ impl Dut {
             pins: Pins::default(),
             taken_pins: None,
         };
-        dut.set_bus(true, true);
-        dut.settle()?;
+        // Verilator takes the first evaluation for both edges of every signal. With SCL low, that is no START.
+        for (scl, sda) in [(false, false), (false, true), (true, true)] {
+            dut.set_bus(scl, sda);
+            dut.settle()?;
+        }
         Ok(dut)
     }
 

@@ -48,12 +48,12 @@ impl Candidate {
     }
 
     pub(super) fn is_clock(&self) -> bool {
-        let named = self.contains(&["clk", "clock", "xtal"]) || self.has_word(&["osc", "ck"]);
+        let named = self.contains(&["clk", "clck", "clock", "xtal"]) || self.has_word(&["osc", "ck"]);
         self.is_bit(Input)
             && named
             && !self.has_word(&["n"])
             && !self.has_word(&ENABLE)
-            && !self.contains(&["scl", "rst", "reset", "sel"])
+            && !self.contains(&["scl", "i2c", "rst", "reset", "sel"])
     }
 
     /// The constant at which a spare input most likely lets the design run, on a bus where it has `address`.
@@ -112,7 +112,8 @@ impl Candidate {
             (_, _, Inout) => (self.may_be(Inout), false),
             (_, _, Input) => (self.may_be(Input), false),
             (name, ..) if name.ends_with("_oe") => (self.may_be(Output) && is_enable, enable_inverted),
-            _ => (self.may_be(Output) && !is_enable, self.is_active_low()),
+            // A COM that selects by going low is as the chip's own.
+            _ => (self.may_be(Output) && !is_enable, self.is_active_low() && signal.stem() != "com"),
         };
         let rank = match (signal.role, signal.pad.or((signal.direction == Inout).then_some(signal.name))) {
             (None, Some(line)) => (self.width == 1 && self.contains(&[line])).then_some(0)?,

@@ -48,9 +48,12 @@ pub(super) fn rates_in_parameters(top: &Module) -> impl Iterator<Item = (u32, St
             let lower = name.to_lowercase();
             let literal = top.words.text(parameter.value.start).replace('_', "");
             let number: f64 = literal.rsplit("'d").next()?.parse().ok()?;
-            let scale =
-                [("mhz", 1e6), ("khz", 1e3), ("hz", 1.0), ("freq", 1.0), ("rate", 1.0), ("speed", 1.0)];
-            let scale = scale.into_iter().find(|(unit, _)| lower.contains(unit))?.1;
+            let in_hertz = ["hz", "freq", "rate", "speed", "osc", "clk", "clock"].map(|word| (word, 1.0));
+            let scale = [("mhz", 1e6), ("khz", 1e3)]
+                .into_iter()
+                .chain(in_hertz)
+                .find(|(unit, _)| lower.contains(unit))?
+                .1;
             Some(((number * scale) as u32, format!("from the parameter {name}")))
         },
     )

@@ -15,7 +15,7 @@ use super::preprocess::{Edit, as_system_verilog};
 use super::signals::Role;
 use super::sources::Sources;
 use super::value::is_identifier;
-use super::{high_z, tokens, tools};
+use super::{empty_casts, high_z, tokens, tools};
 
 const MAX_ARRAY_BITS: i64 = 65_536;
 const HOW_TO_SUPPLY: &str = "add a file with a simulation model of it to `sources`, or its folder to `include_dirs`; \
@@ -75,6 +75,16 @@ impl<'a> Survey<'a> {
             port.indices = vhdl_indices(&self.sources.vhdl, &design.top, port).unwrap_or(port.indices);
         }
         Ok(Elaborated { design, generators, opaque })
+    }
+
+    /// If `error` is about a cast to a width of 0, mends that and says so.
+    pub(super) fn widen_empty_casts(&mut self, error: &Error) -> bool {
+        let said = error.to_string();
+        let is_about_one = said.contains(empty_casts::COMPLAINT);
+        if is_about_one {
+            self.edits.extend(empty_casts::edits(&self.outline, &said));
+        }
+        is_about_one
     }
 
     pub(super) fn port_list(&self, ports: Vec<DesignPort>) -> PortList {

@@ -66,6 +66,9 @@ pub(crate) struct Args {
     /// Plays only the cases with this in their name, such as keys/ or random
     #[arg(long, value_name = "TEXT", conflicts_with_all = ["shard", "duration"])]
     only: Option<String>,
+    /// Serves our own tests; not a stable interface.
+    #[arg(long, hide = true, default_value = "")]
+    directed_prefix: String,
     /// How long a controller runs, in simulated time, such as 250ms [default: until its bus has nothing new]
     #[arg(long = "for", value_name = "TIME", value_parser = simulated_time)]
     run_for: Option<Ps>,
@@ -96,6 +99,7 @@ pub(crate) fn run(args: Args) -> Result<Verdict, Error> {
         fail_fast: args.fail_fast,
         duration: args.duration,
         shard: args.shard,
+        directed_prefix: args.directed_prefix,
         only: args.only.map(|text| text.to_lowercase()),
         run_for: args.run_for,
         address: args.address,

@@ -4,9 +4,8 @@ mod traffic;
 
 use super::state::Pointer;
 use super::*;
-use crate::chip::CommandKind;
+use crate::chip::{CommandKind, Config};
 use crate::chips::find_chip;
-use crate::config::Config;
 use crate::picture::Bits;
 use crate::rule::Rule;
 

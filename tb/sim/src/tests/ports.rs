@@ -198,3 +198,20 @@ fn lint_and_delays_do_not_stop_a_build_and_assertions_wait_for_the_reset() {
     let halt = dut.run(1, &mut Strobe { period: 1, countdown: 0 }).unwrap_err();
     assert!(halt.message.contains("/top.v:11:"), "{halt}");
 }
+
+#[test]
+fn power_on_is_no_start_to_a_design_that_is_clocked_by_sda() {
+    let source = "module top (input clk, rst_n, scl_i, sda_i, output sda_oe, output [7:0] com_o, com_oe,
+        output [15:0] row_o, row_oe, input [15:0] row_i);
+      reg started = 0;
+      always @(negedge sda_i) started <= scl_i;
+      assign {sda_oe, com_o, com_oe, row_o, row_oe} = {1'b0, 7'd0, started, 8'hff, 32'd0};
+    endmodule";
+    let project =
+        Project::new(&[("clone.toml", &manifest("ht16k33a", "[\"top.v\"]", "")), ("top.v", source)]);
+    let mut dut = out_of_reset(&project.build().unwrap(), Fill::Zeros);
+    assert_eq!(dut.take_pins().unwrap().at(7), 0);
+    dut.set_bus(true, false);
+    dut.settle().unwrap();
+    assert_eq!(dut.take_pins().unwrap().at(7), 1);
+}

@@ -283,3 +283,17 @@ fn libraries_and_vendors_buffers_need_no_line() {
         }
     }
 }
+
+#[rstest]
+fn a_vector_generic_takes_a_number(#[values("0x70", "\"8'h70\"", "\"01110000\"")] value: &str) {
+    if !have("ghdl") {
+        return;
+    }
+    let source = CALCULATOR
+        .replace("Enabled : boolean := false", "Own : std_logic_vector(7 downto 0)")
+        .replace("com_o <= std_logic_vector(reg);", "com_o <= Own;")
+        .replace("Enabled", "false");
+    let design = vhdl_clone(&source, &format!("[parameters]\nOwn = {value}")).build().unwrap();
+    let pins = out_of_reset(&design, Fill::Zeros).take_pins().unwrap();
+    assert_eq!(pins.at(7) & 0xff, 0x70);
+}

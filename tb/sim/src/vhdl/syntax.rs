@@ -22,9 +22,28 @@ pub(super) struct Interface {
     pub(super) mark: String,
     /// Whether an index range follows that name.
     pub(super) is_constrained: bool,
+    /// The length of that range, if it is two plain numbers.
+    pub(super) length: Option<u32>,
 }
 
 impl Interface {
+    /// `value` as its bits, if this is a vector and that is a number which fits: `112`, `0x70` or `7'h70`.
+    pub(super) fn as_bits(&self, value: &str) -> Option<String> {
+        let length = self.length.filter(|_| self.mark != "string")? as usize;
+        if value.len() == length && value.bytes().all(|digit| b"01".contains(&digit)) {
+            return None;
+        }
+        let plain = value.to_lowercase().replace('_', "");
+        let digits = plain.split_once('\'').map_or(plain.trim_start_matches('0'), |(_, based)| based);
+        let number = match digits.split_at_checked(1) {
+            Some(("x" | "h", digits)) => u64::from_str_radix(digits, 16),
+            Some(("b", digits)) => u64::from_str_radix(digits, 2),
+            Some(("d", digits)) => digits.parse(),
+            _ => plain.parse(),
+        };
+        Some(format!("{:0length$b}", number.ok()?)).filter(|bits| bits.len() == length)
+    }
+
     /// Whether its values are written in quotes.
     pub(super) fn is_array(&self) -> bool {
         self.is_constrained
@@ -67,6 +86,9 @@ fn interfaces(item: &[Token]) -> Vec<Interface> {
     let after = &item[colon + 1..];
     let has_mode = after.first().is_some_and(|token| token.is_any(&["in", "out", "inout", "buffer"]));
     let (mark, rest) = type_mark(&after[usize::from(has_mode)..]);
+    let bound = |at: usize| rest.get(at)?.text.parse::<u32>().ok();
+    let is_plain = rest.get(4).is_some_and(|token| token.is(")"));
+    let length = bound(1).zip(bound(3)).filter(|_| is_plain).map(|(left, right)| left.abs_diff(right) + 1);
     let names =
         item[..colon].iter().filter(|token| token.is_word() && !token.is_any(&["signal", "constant"]));
     let interface = |name: &Token| Interface {
@@ -74,6 +96,7 @@ fn interfaces(item: &[Token]) -> Vec<Interface> {
         mode: if has_mode { after[0].text.to_lowercase() } else { "in".into() },
         mark: mark.clone(),
         is_constrained: rest.first().is_some_and(|token| token.is("(")),
+        length,
     };
     names.map(interface).collect()
 }

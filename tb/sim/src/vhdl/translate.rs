@@ -87,19 +87,20 @@ pub(crate) fn generics(manifest: &Manifest, vhdl: &[Source], defines: &[String])
 /// Parameters are generics. VHDL has no macros, so a define that is named as a generic sets that too.
 fn top_generics(manifest: &Manifest, files: &Files, defines: &[String]) -> Vec<(String, String)> {
     let entity = files.entity(&manifest.top.value);
-    let is_generic = |name: &str| {
-        entity.is_none_or(|entity| {
-            entity.generics.iter().any(|generic| generic.name.eq_ignore_ascii_case(name))
-        })
-    };
+    let generic =
+        |name: &str| entity?.generics.iter().find(|generic| generic.name.eq_ignore_ascii_case(name));
+    let is_generic = |name: &str| entity.is_none() || generic(name).is_some();
     let parameters = manifest.parameters.iter().map(|(name, value)| (name.as_str(), value.vhdl()));
     let defines = defines
         .iter()
         .map(|define| define.split_once('=').unwrap_or((define, "true")))
         .filter(|(name, _)| is_generic(name));
     let all = parameters.chain(defines.map(|(name, value)| (name, value.to_owned())));
-    let last_of_each: std::collections::BTreeMap<_, _> =
-        all.map(|(name, value)| (name.to_lowercase(), value)).collect();
+    let last_of_each: std::collections::BTreeMap<_, _> = all
+        .map(|(name, value)| {
+            (name.to_lowercase(), generic(name).and_then(|generic| generic.as_bits(&value)).unwrap_or(value))
+        })
+        .collect();
     last_of_each.into_iter().collect()
 }
 

@@ -191,7 +191,7 @@ fn writes_reads_and_commands_fall_in_every_clock_of_a_slot(#[values(250_000, 166
 fn the_long_run_is_unbroken_and_keeps_its_blink() {
     for chip in CHIPS {
         let config = Config::new(chip);
-        let sequence = long_run(&config, Clocking::typical(chip), 0, 12 * SECOND);
+        let sequence = cases(&config).into_iter().find(|case| case.name == "long/busy").unwrap().sequence;
         let (mut settings, mut since, mut views) = (Settings::new(chip), 0, Vec::new());
         for (index, step) in sequence.steps.iter().enumerate() {
             assert_ne!(*step, Step::PowerCycle);
