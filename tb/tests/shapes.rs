@@ -112,7 +112,7 @@ fn init_leaves_active_low_coms_as_they_are_and_reads_past_an_empty_cast() {
       assign {com_n, row_n} = {4{scl, sda, SPARE'(1)}};
     endmodule";
     fs::write(folder.path().join("quad.sv"), source).unwrap();
-    let (_, guesses) = draft(folder.path(), &["ht16k33a", "--from", "quad.sv"], "quad");
+    let (_, guesses) = draft(folder.path(), &["ht16k33a", ".", "--from", "quad.sv"], "quad");
     let expected = [r#"com_o = "com_n""#, r#"row_o = "!row_n""#, r#"clk = "clck""#, "clock_hz = 4_000_000"];
     assert!(expected.iter().all(|line| guesses.iter().any(|guess| guess == line)), "{guesses:#?}");
 }

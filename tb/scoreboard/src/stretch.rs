@@ -188,7 +188,7 @@ impl Stretch {
         let longest = match pauses_show {
             true => target.longest_slots(LONGEST_PAUSE_SLOTS),
             false if self.allowed.scan_restarts => Ps::MAX,
-            false => scaled(target.frame(), 1.0 + WANDER),
+            false => scaled(target.timeline.frame.max(target.frame()), 1.0 + WANDER),
         };
         for &(activity, length) in &self.spans {
             time += length;

@@ -49,6 +49,9 @@ fn every_z_reaches_its_pin() {
     let design = Project::new(&[("clone.toml", &manifest), ("top.v", DESIGN)]).build().unwrap();
     for fill in [Fill::Zeros, Fill::Ones] {
         let mut dut = out_of_reset(&design, fill);
+        // With SCL high the design may be pulling SDA, which it would then read.
+        dut.set_bus(false, false);
+        clock(&mut dut);
         dut.take_pins();
         for (scl, sda, expected) in
             [(false, true, (0xff_ffff, 0xff_ffff)), (false, false, (0xff_ffff, 0)), (true, true, (0, 0))]

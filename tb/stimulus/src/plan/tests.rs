@@ -8,7 +8,7 @@ use rstest::rstest;
 use super::case::Plan;
 use super::display::coded_pictures;
 use super::script::Script;
-use super::{Case, Clocking, Phase, cases, cases_for, long_run, probe, races};
+use super::{Case, Clocking, Phase, cases, cases_for, probe, races};
 use crate::random;
 use crate::sequence::{Sequence, Step, Stopwatch};
 
